@@ -1,0 +1,95 @@
+"""Model files: a tree of dataclasses as an .npz with a JSON header, never a pickle.
+
+The header holds the tree. An array in it is ``{"$array": member}`` and a dataclass is
+``{"$kind": name, field: value, ...}``. Only classes marked with `stored` are ever built.
+"""
+
+import dataclasses
+import json
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from phonemark.arrays import Array
+from phonemark.errors import InputError
+from phonemark.io.atomic import atomic_write
+
+FORMAT_VERSION = 1
+T = TypeVar("T")
+_CLASSES: dict[str, type] = {}
+_KINDS: dict[type, str] = {}
+
+
+def stored(kind: str) -> Callable[[type[T]], type[T]]:
+    """Let a dataclass be saved as `kind`. That name and its fields' names become file format."""
+
+    def register(cls: type[T]) -> type[T]:
+        _CLASSES[kind], _KINDS[cls] = cls, kind
+        return cls
+
+    return register
+
+
+def save_model(path: str | Path, model: object) -> None:
+    """Write stored dataclasses, arrays, lists, dicts and scalars. Equal models give equal bytes."""
+    arrays: dict[str, Array] = {}
+    header = {"format": "phonemark", "version": FORMAT_VERSION, "model": _encode(model, "model", arrays)}
+    arrays["header"] = np.frombuffer(json.dumps(header, ensure_ascii=False).encode(), np.uint8)
+    with atomic_write(path, "wb") as stream, zipfile.ZipFile(stream, "w") as archive:
+        for name, array in arrays.items():
+            with archive.open(zipfile.ZipInfo(name + ".npy"), "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, array, allow_pickle=False)
+
+
+def load_model(path: str | Path, expected: type[T]) -> T:
+    """Read a model file that holds an `expected`; `object` accepts any."""
+    try:
+        with np.load(path, allow_pickle=False) as archive:
+            header = json.loads(archive["header"].tobytes())
+            if header["version"] > FORMAT_VERSION:
+                raise InputError(f"{path}: format version {header['version']} is too new; upgrade phonemark")
+            kind = header["model"].get("$kind") if isinstance(header["model"], dict) else None
+            if expected in _KINDS and kind != _KINDS[expected]:
+                raise InputError(f"{path}: holds a '{kind}' where a '{_KINDS[expected]}' is needed")
+            model = _decode(header["model"], archive)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except (OSError, EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile):
+        raise InputError(f"{path}: not a phonemark model file, or a damaged one") from None
+    if not isinstance(model, expected):
+        raise InputError(f"{path}: holds a '{kind}' where a {expected.__name__} is needed")
+    return model
+
+
+def _encode(value: Any, name: str, arrays: dict[str, Array]) -> Any:
+    if isinstance(value, np.ndarray):
+        arrays[name] = value
+        return {"$array": name}
+    if dataclasses.is_dataclass(value):
+        fields = [field.name for field in dataclasses.fields(value) if field.init]
+        parts = {field: _encode(getattr(value, field), f"{name}.{field}", arrays) for field in fields}
+        return {"$kind": _KINDS[type(value)], **parts}
+    if isinstance(value, dict):  # as pairs, because keys may be users' words
+        return {"$dict": [[k, _encode(v, f"{name}.{i}", arrays)] for i, (k, v) in enumerate(value.items())]}
+    if isinstance(value, list | tuple):
+        items = [_encode(item, f"{name}.{i}", arrays) for i, item in enumerate(value)]
+        return {"$tuple": items} if isinstance(value, tuple) else items
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _decode(value: Any, archive: Any) -> Any:
+    if isinstance(value, list):
+        return [_decode(item, archive) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if "$array" in value:
+        return archive[value["$array"]]
+    if "$tuple" in value:
+        return tuple(_decode(value["$tuple"], archive))
+    if "$dict" in value:
+        return {key: _decode(item, archive) for key, item in value["$dict"]}
+    fields = {name: _decode(item, archive) for name, item in value.items() if name != "$kind"}
+    return _CLASSES[value["$kind"]](**fields)
