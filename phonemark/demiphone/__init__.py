@@ -1,0 +1,1 @@
+"""Hidden Markov models of demiphones, and of the units they are compared with."""

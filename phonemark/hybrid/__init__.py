@@ -1,0 +1,1 @@
+"""What combines the methods: speaker adaptation, the network, recognition and alignment."""

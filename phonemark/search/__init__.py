@@ -1,0 +1,1 @@
+"""Graphs, the one-pass decoder and forced alignment, for every kind of acoustic model."""

@@ -1,0 +1,57 @@
+"""What the training data says of each triphone: how often it occurs, and how its states sound."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from phonemark.arrays import Floats, Ints
+from phonemark.demiphone.topology import STATES
+from phonemark.density.kmeans import sum_by_label
+from phonemark.density.mixtures import powers
+from phonemark.errors import InputError
+from phonemark.search.alignment import FRAMES, POSITION
+from phonemark.search.model import Triphone
+from phonemark.training.alignments import aligned_frames, alignments_of
+from phonemark.training.blocks import Block
+from phonemark.training.corpus import Corpus
+from phonemark.training.statistics import KeyedRows
+
+
+@dataclass
+class ContextStatistics:
+    triphones: Ints  # a row for each, with the fields of Triphone
+    counts: Ints
+    sums: Floats  # of (1, x, x²): triphones × states × columns
+
+    @property
+    def counted(self) -> dict[Triphone, int]:
+        return dict(zip(map(Triphone._make, self.triphones.tolist()), self.counts.tolist(), strict=True))
+
+
+def context_statistics(corpus: Corpus, phones: int) -> ContextStatistics:
+    """From the alignments that the corpus carries."""
+    stats = corpus.sum(accumulate_contexts, phones)
+    triphones = np.column_stack(np.unravel_index(stats.keys, _key_shape(phones)))
+    sums = stats.rows[:, 1:].reshape(len(triphones), STATES, -1)
+    return ContextStatistics(triphones, stats.rows[:, 0].astype(np.int64), sums)
+
+
+def accumulate_contexts(block: Block, phones: int) -> KeyedRows | None:
+    alignments = [alignment for alignment in alignments_of(block) if alignment]
+    if not alignments:
+        return None
+    triphones = np.array([triphone for alignment in alignments for triphone in alignment.triphones])
+    visits = np.concatenate([alignment.visits for alignment in alignments])
+    if triphones.max() >= phones or visits[:, POSITION].max() >= STATES:
+        raise InputError("the alignments are not those of a hidden Markov model with this lang dir's phones")
+    keys, index, counts = np.unique(
+        np.ravel_multi_index(tuple(triphones.T), _key_shape(phones)), return_inverse=True, return_counts=True
+    )
+    states = STATES * index[np.cumsum(visits[:, POSITION] == 0) - 1] + visits[:, POSITION]
+    frames = powers(block.feats[aligned_frames(block)])
+    sums = sum_by_label(frames, np.repeat(states, visits[:, FRAMES]), STATES * len(keys))
+    return KeyedRows(keys, np.column_stack([counts, sums.reshape(len(keys), -1)]))
+
+
+def _key_shape(phones: int) -> tuple[int, ...]:
+    return phones, phones, phones, 2, 2

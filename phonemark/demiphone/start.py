@@ -1,0 +1,60 @@
+"""First alignments, made with no model: by even spacing, or around stable points."""
+
+import numpy as np
+
+from phonemark.arrays import Array, Floats, Ints
+from phonemark.demiphone.topology import STATES
+from phonemark.density.kmeans import sum_by_label
+from phonemark.density.mixtures import powers
+from phonemark.lang.lexicon import Lexicon
+from phonemark.search.alignment import ENDS_WORD, Alignment
+from phonemark.search.model import SILENCE_ID
+from phonemark.training.blocks import Block
+
+_MIN_PAUSE = 20  # frames; a shorter quiet stretch may be the closure of a stop
+
+
+def pauses(energy: Floats) -> Array:
+    """A mask of the quiet frames that lie at an end of the utterance or in a long run."""
+    low, high = np.percentile(energy, [3, 97])
+    edges = np.flatnonzero(np.diff(energy < low + 0.3 * (high - low), prepend=False, append=False))
+    starts, ends = edges[::2], edges[1::2]
+    is_pause = (ends - starts >= _MIN_PAUSE) | (starts == 0) | (ends == len(energy))
+    steps = np.zeros(len(energy) + 1, np.int64)
+    steps[starts[is_pause]], steps[ends[is_pause]] = 1, -1
+    return np.cumsum(steps)[:-1] > 0
+
+
+def accumulate_flat(block: Block, lexicon: Lexicon) -> Floats:
+    """Sums of (1, x, x²) for monophone states spread evenly over the frames that are not pauses."""
+    labels = []
+    for words, feats in zip(block.transcripts, block.split(block.feats), strict=True):
+        phones = np.array([phone for word in words for phone in lexicon.pronunciations(word)[0].phones])
+        states = (STATES * phones[:, None] + np.arange(STATES)).ravel()
+        speech = np.flatnonzero(~pauses(feats[:, 0]))
+        units = STATES * SILENCE_ID + np.arange(len(feats)) % STATES
+        units[speech] = states[np.arange(len(speech)) * len(states) // max(len(speech), 1)]
+        labels.append(units)
+    return sum_by_label(powers(block.feats), np.concatenate(labels), STATES * len(lexicon.phones))
+
+
+def around_points(points: Ints, frames: int, alignment: Alignment | None = None) -> Alignment:
+    """An alignment in which each phone's demiphones meet at its stable point.
+
+    `points` are (phone, frame) pairs. The phones and their boundaries are those of `alignment`;
+    without one they are the points', with boundaries halfway between.
+    """
+    if alignment is None:
+        phones, ends_word = points[:, 0], points[:, 0] == SILENCE_ID
+        boundaries = np.concatenate([[0], (points[:-1, 1] + points[1:, 1] + 1) // 2, [frames]])
+    else:
+        phones, boundaries = alignment.phones, alignment.boundaries
+        ends_word = alignment.visits[alignment.phone_visits, ENDS_WORD]
+    starts, ends = boundaries[:-1], boundaries[1:]
+    following = np.append(points[:, 1], frames)[np.searchsorted(points[:, 1], starts)]
+    junctures = np.where(following < ends, following, (starts + ends) // 2)
+    cuts = np.column_stack([starts, (starts + junctures + 1) // 2, junctures, (junctures + ends + 1) // 2, ends])
+    positions = np.tile(np.arange(STATES), len(phones))
+    columns = [np.repeat(phones, STATES), positions, np.repeat(ends_word, STATES), np.diff(cuts).ravel()]
+    visits = np.column_stack(columns).astype(np.int32)
+    return Alignment(visits)

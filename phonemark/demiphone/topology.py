@@ -1,0 +1,18 @@
+"""The four states of a phone (Mariño et al. 1997, section 3.2)."""
+
+from collections.abc import Sequence
+
+from phonemark.search.model import State
+
+STATES = 4
+CONTEXT_FREE = 2  # silence and the unknown word come first among the phones, and take no context
+
+
+def two_demiphones(units: Sequence[int]) -> tuple[State, ...]:
+    """The left demiphone may be left from its first state; the right one's states are both visited."""
+    return State(units[0], skips=True), State(units[1]), State(units[2]), State(units[3])
+
+
+def whole_phone(units: Sequence[int]) -> tuple[State, ...]:
+    """Either inner state may be skipped; no path can skip both."""
+    return State(units[0], skips=True), State(units[1], skips=True), State(units[2]), State(units[3])

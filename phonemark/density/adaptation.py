@@ -1,0 +1,22 @@
+"""What a model needs in order to adapt to a speaker."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from phonemark.density.lda import Projection
+from phonemark.density.mixtures import Mixtures
+from phonemark.io.modelfile import stored
+
+
+@stored("adaptation")
+@dataclass
+class Adaptation:
+    """A first pass with `unadapted` finds the transform that fits projected frames to `target`."""
+
+    unadapted: Any  # a density over the same units, on the features as they come
+    projection: Projection
+    target: Mixtures
+
+    @property
+    def input_dim(self) -> int:
+        return self.projection.input_dim

@@ -1,0 +1,96 @@
+"""Feature-space maximum likelihood linear regression (Gales 1998): an affine map for each speaker.
+
+With ξ = (x, 1) and rows w_i, it maximises β log |det A| + Σ_i (w_i·k_i − ½ w_i G_i w_iᵀ), where
+β = Σ_t 1, k_i = Σ_t Σ_g γ μ_gi / σ²_gi ξ_t and G_i = Σ_t Σ_g γ / σ²_gi ξ_t ξ_tᵀ.
+"""
+
+import numpy as np
+from numba import njit
+
+from phonemark.arrays import Floats, Ints
+from phonemark.density.mixtures import Mixtures
+
+Statistics = dict[str, Floats]  # "frames" β, "linear" k, and "quadratic" G as lower triangles
+_FRAMES_AT_ONCE = 256
+_SWEEPS = 8
+
+
+def fmllr_statistics(target: Mixtures, feats: Floats, adapted: Floats, units: Ints, weights: Floats) -> Statistics:
+    """Statistics for a map from `feats`; the Gaussians' shares γ come from the `adapted` frames."""
+    dim = target.dim
+    expected = target.expected_coefficients(adapted, units) * weights[:, None].astype(np.float32)
+    extended = np.column_stack([feats, np.ones(len(feats), np.float32)])
+    quadratic = np.zeros((dim, (dim + 1) * (dim + 2) // 2))
+    for start in range(0, len(feats), _FRAMES_AT_ONCE):
+        rows = slice(start, start + _FRAMES_AT_ONCE)
+        quadratic -= 2 * (expected[rows, dim + 1 :].T @ _outer_products(extended[rows]))
+    linear = (expected[:, 1 : dim + 1].T @ extended).astype(np.float64)
+    return {"frames": weights[units >= 0].sum(dtype=np.float64), "linear": linear, "quadratic": quadratic}
+
+
+def prior_statistics(target: Mixtures, frames: float) -> Statistics:
+    """What that many frames drawn from the model itself would give; their best map is the identity."""
+    dim, weights = target.dim, target.weights * frames / target.size
+    extended = np.column_stack([target.means, np.ones(len(weights))]).astype(np.float32)
+    precisions = (weights[:, None] / target.variances).astype(np.float32)
+    quadratic = (precisions.T @ _outer_products(extended)).astype(np.float64)
+    diagonal = np.cumsum(np.arange(1, dim + 1)) - 1
+    quadratic[:, diagonal] += precisions.T @ target.variances
+    linear = ((precisions * target.means).T @ extended).astype(np.float64)
+    return {"frames": np.asarray(frames), "linear": linear, "quadratic": quadratic}
+
+
+def estimate_transform(*parts: Statistics) -> Floats:
+    """(A | b) for the sum of the statistics, improved a row at a time from the identity."""
+    frames, linear, triangles = (sum(part[name] for part in parts) for name in ("frames", "linear", "quadratic"))
+    dim = len(np.asarray(linear))
+    rows, columns = np.tril_indices(dim + 1)
+    quadratic = np.empty((dim, dim + 1, dim + 1))
+    quadratic[:, rows, columns] = quadratic[:, columns, rows] = triangles
+    quadratic += 1e-6 * np.eye(dim + 1)
+    return _update_rows(float(frames), np.asarray(linear), np.linalg.inv(quadratic)).astype(np.float32)
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _outer_products(vectors: Floats) -> Floats:
+    """The lower triangle of ξ ξᵀ for each row ξ."""
+    dim = vectors.shape[1]
+    products = np.empty((len(vectors), dim * (dim + 1) // 2), np.float32)
+    for row in range(len(vectors)):
+        for i in range(dim):
+            start, value = np.uint64(i * (i + 1) // 2), vectors[row, i]
+            for j in range(np.uint64(i + 1)):
+                products[row, start + j] = value * vectors[row, j]
+    return products
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _update_rows(frames: float, linear: Floats, inverses: Floats) -> Floats:
+    """w_i = (α p_i + k_i) G_i⁻¹, with p_i row i's cofactors and α the positive root of a quadratic."""
+    dim = len(linear)
+    transform, cofactors = np.eye(dim, dim + 1), np.eye(dim)  # cofactors is A⁻ᵀ
+    toward_cofactors, toward_linear = np.empty(dim + 1), np.empty(dim + 1)
+    for _ in range(_SWEEPS):
+        for i in range(dim):
+            a = b = 0.0
+            for j in range(dim + 1):
+                by_cofactors, by_linear = 0.0, inverses[i, j, dim] * linear[i, dim]
+                for k in range(dim):
+                    by_cofactors += inverses[i, j, k] * cofactors[i, k]
+                    by_linear += inverses[i, j, k] * linear[i, k]
+                toward_cofactors[j], toward_linear[j] = by_cofactors, by_linear
+                if j < dim:
+                    a, b = a + by_cofactors * cofactors[i, j], b + by_linear * cofactors[i, j]
+            alpha = (np.sqrt(b * b + 4 * a * frames) - b) / (2 * a)
+            for j in range(dim + 1):
+                transform[i, j] = alpha * toward_cofactors[j] + toward_linear[j]
+            # Sherman and Morrison: keep the inverse current after the change of one row.
+            for j in range(dim):
+                cofactors[i, j] /= alpha * a + b
+            for other in range(dim):
+                overlap = 0.0
+                for j in range(dim if other != i else 0):
+                    overlap += transform[i, j] * cofactors[other, j]
+                for j in range(dim):
+                    cofactors[other, j] -= overlap * cofactors[i, j]
+    return transform

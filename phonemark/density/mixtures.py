@@ -1,0 +1,219 @@
+"""Mixtures of diagonal Gaussians, one for each unit, grown by splitting."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numba import njit
+
+from phonemark.arrays import Floats, Ints
+from phonemark.io.modelfile import stored
+
+MIN_FRAMES_PER_GAUSSIAN = 20  # to earn a split
+_PRIOR_FRAMES = 3.0  # of the average variance, which steadies a scarce Gaussian
+_VARIANCE_FLOOR = 0.01  # as a share of the average variance
+_MIN_COUNT = 4.0  # a Gaussian with fewer frames stays as it was
+
+
+@stored("mixtures")
+@dataclass
+class Mixtures:
+    """p(x | u) = Σ_g w_g N(x; μ_g, σ²_g), for g from `first[u]` up to `first[u + 1]`.
+
+    Statistics have a row for each Gaussian: Σγ, Σγx, Σγx².
+    """
+
+    first: Ints
+    weights: Floats
+    means: Floats
+    variances: Floats
+
+    @classmethod
+    def from_moments(cls, stats: Floats) -> "Mixtures":
+        """One Gaussian for each row of statistics; a row with no data gets that of all the data."""
+        size, (_, mean, variance) = len(stats), moments(stats.sum(axis=0, keepdims=True))
+        means, variances = np.repeat(mean, size, 0), np.repeat(np.maximum(variance, 1e-6), size, 0)
+        return cls(np.arange(size + 1), np.ones(size), means, variances).updated(stats)
+
+    @property
+    def size(self) -> int:
+        return len(self.first) - 1
+
+    @property
+    def dim(self) -> int:
+        return int(self.means.shape[1])
+
+    @property
+    def margin(self) -> int:
+        return 0
+
+    @cached_property
+    def owners(self) -> Ints:
+        """The unit of each Gaussian."""
+        return np.repeat(np.arange(self.size), np.diff(self.first))
+
+    @cached_property
+    def coefficients(self) -> Floats:
+        """Rows c such that log w N(x) = c · (1, x, x²), which makes scoring a matrix product."""
+        precisions = 1.0 / self.variances
+        spread = np.log(2 * np.pi * self.variances) + np.square(self.means) * precisions
+        constants = np.log(self.weights) - 0.5 * spread.sum(axis=1)
+        return np.column_stack([constants, self.means * precisions, -0.5 * precisions]).astype(np.float32)
+
+    def scores(self, feats: Floats, units: Ints) -> Floats:
+        """log p(x_t | u), frames × units."""
+        if len(self.weights) == self.size:
+            return powers(feats) @ self.coefficients[units].T
+        first, coefficients = _select(self.first, self.coefficients, units.astype(np.int64))
+        peaks, sums = _sum_exponentials(coefficients @ powers(feats).T, first)
+        peaks += np.log(sums, out=sums)
+        return np.ascontiguousarray(peaks.T)
+
+    def accumulate(self, feats: Floats, units: Ints) -> Floats:
+        """Statistics of frames whose units are known; frames of unit -1 are left out."""
+        stats = np.zeros(self.coefficients.shape)
+        _accumulate(self.first, self.coefficients, powers(feats), units.astype(np.int64), stats)
+        return stats
+
+    def expected_coefficients(self, feats: Floats, units: Ints) -> Floats:
+        """Σ_g γ_g(t) c_g for each frame: what a feature transform needs to know of the model."""
+        return _expect(self.first, self.coefficients, powers(feats), units.astype(np.int64))
+
+    def occupancy(self, stats: Floats) -> Floats:
+        """The frames of each unit."""
+        return np.bincount(self.owners, stats[:, 0], self.size)
+
+    def updated(self, stats: Floats) -> "Mixtures":
+        """The maximum-likelihood estimate, with variances shrunk toward their average."""
+        counts, means, variances = moments(stats)
+        average = np.maximum(counts @ variances / max(counts.sum(), 1e-9), 1e-6)
+        variances = (counts[:, None] * variances + _PRIOR_FRAMES * average) / (counts[:, None] + _PRIOR_FRAMES)
+        variances = np.maximum(variances, _VARIANCE_FLOOR * average)
+        seen = counts[:, None] >= _MIN_COUNT
+        weights = counts + 0.01
+        weights /= np.bincount(self.owners, weights)[self.owners]
+        means, variances = np.where(seen, means, self.means), np.where(seen, variances, self.variances)
+        return Mixtures(self.first, weights, means.astype(np.float32), variances.astype(np.float32))
+
+    def grown(self, total: float, stats: Floats) -> "Mixtures":
+        """Split toward `total` Gaussians, shared out by the fourth root of each unit's frames."""
+        occupancy = self.occupancy(stats)
+        share = occupancy**0.25
+        wanted = np.minimum(np.rint(total * share / share.sum()), occupancy // MIN_FRAMES_PER_GAUSSIAN)
+        return self.split(wanted.astype(np.int64))
+
+    def split(self, wanted: Ints) -> "Mixtures":
+        """Halve each unit's heaviest Gaussians, once at most, to approach `wanted` for that unit."""
+        order = np.lexsort((-self.weights, self.owners))
+        rank = np.arange(len(order)) - self.first[self.owners]
+        copies = 1 + (rank < (wanted - np.diff(self.first))[self.owners])
+        rows = np.repeat(order, copies)
+        directions = np.random.default_rng(len(order)).standard_normal((len(order), self.dim))
+        steps = np.repeat(0.2 * directions * (copies[:, None] - 1), copies, axis=0)
+        steps[np.cumsum(copies) - 1] *= -1
+        means = (self.means[rows] + steps * np.sqrt(self.variances[rows])).astype(np.float32)
+        first = np.append(0, np.cumsum(np.bincount(self.owners[rows], minlength=self.size)))
+        return Mixtures(first, self.weights[rows] / np.repeat(copies, copies), means, self.variances[rows])
+
+
+def powers(feats: Floats) -> Floats:
+    """(1, x, x²) for each frame."""
+    frames, dim = feats.shape
+    table = np.empty((frames, 2 * dim + 1), np.float32)
+    table[:, 0], table[:, 1 : dim + 1] = 1.0, feats
+    np.square(feats, out=table[:, dim + 1 :])
+    return table
+
+
+def moments(stats: Floats) -> tuple[Floats, Floats, Floats]:
+    """Counts, means and variances from sums of `powers`, along the last axis."""
+    dim = stats.shape[-1] // 2
+    averages = stats[..., 1:] / np.maximum(stats[..., :1], 1e-9)
+    means = averages[..., :dim]
+    return stats[..., 0], means, np.maximum(averages[..., dim:] - np.square(means), 0.0)
+
+
+@njit(cache=True, nogil=True)
+def _select(first: Ints, coefficients: Floats, units: Ints) -> tuple[Ints, Floats]:
+    """`first` and `coefficients` for some of the units."""
+    offsets = np.zeros(len(units) + 1, np.int64)
+    for index, unit in enumerate(units):
+        offsets[index + 1] = offsets[index] + first[unit + 1] - first[unit]
+    rows = np.empty((offsets[-1], coefficients.shape[1]), np.float32)
+    for index, unit in enumerate(units):
+        for step in range(offsets[index + 1] - offsets[index]):
+            source, target = coefficients[first[unit] + step], rows[offsets[index] + step]
+            for column in range(len(source)):
+                target[column] = source[column]
+    return offsets, rows
+
+
+@njit(cache=True, nogil=True, fastmath=True, inline="always")
+def _exp_of_negative(value: float) -> float:
+    """e^x within 1e-5 for x ≤ 0, as (e^(x/64))^64. Unlike the library's, it runs on SIMD lanes."""
+    one, small = np.float32(1), max(value, np.float32(-16)) * np.float32(1 / 64)
+    result = one + small * (one + small * (np.float32(1 / 2) + small * np.float32(1 / 6)))
+    for _ in range(6):
+        result *= result
+    return result  # type: ignore[return-value]
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _sum_exponentials(log_densities: Floats, first: Ints) -> tuple[Floats, Floats]:
+    """For each unit and frame: m = max_g l_g, and Σ_g exp(l_g − m)."""
+    frames = log_densities.shape[1]
+    peaks = np.full((len(first) - 1, frames), -1e30, np.float32)
+    sums = np.zeros_like(peaks)
+    for unit in range(len(first) - 1):
+        peak, total = peaks[unit], sums[unit]
+        for gaussian in range(first[unit], first[unit + 1]):
+            row = log_densities[gaussian]
+            for frame in range(frames):
+                peak[frame] = max(peak[frame], row[frame])
+        for gaussian in range(first[unit], first[unit + 1]):
+            row = log_densities[gaussian]
+            for frame in range(frames):
+                total[frame] += _exp_of_negative(row[frame] - peak[frame])
+    return peaks, sums
+
+
+@njit(cache=True, nogil=True, fastmath=True, inline="always")
+def _posteriors(coefficients: Floats, start: int, end: int, frame: Floats, shares: Floats) -> None:
+    """γ_g for the Gaussians from `start` to `end`, into the same places of `shares`."""
+    peak, total = np.float32(-1e30), np.float32(0)
+    for gaussian in range(start, end):
+        log_density = np.float32(0)
+        for column in range(len(frame)):
+            log_density += coefficients[gaussian, column] * frame[column]
+        shares[gaussian], peak = log_density, max(peak, log_density)
+    for gaussian in range(start, end):
+        shares[gaussian] = _exp_of_negative(shares[gaussian] - peak)
+        total += shares[gaussian]
+    for gaussian in range(start, end):
+        shares[gaussian] /= total
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _accumulate(first: Ints, coefficients: Floats, frames: Floats, units: Ints, stats: Floats) -> None:
+    shares = np.empty(len(coefficients), np.float32)
+    for time, unit in enumerate(units):
+        if unit >= 0:
+            _posteriors(coefficients, first[unit], first[unit + 1], frames[time], shares)
+            for gaussian in range(first[unit], first[unit + 1]):
+                share = shares[gaussian]
+                if share > 1e-3:
+                    for column in range(frames.shape[1]):
+                        stats[gaussian, column] += share * frames[time, column]
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _expect(first: Ints, coefficients: Floats, frames: Floats, units: Ints) -> Floats:
+    shares, expected = np.empty(len(coefficients), np.float32), np.zeros_like(frames)
+    for time, unit in enumerate(units):
+        if unit >= 0:
+            _posteriors(coefficients, first[unit], first[unit + 1], frames[time], shares)
+            for gaussian in range(first[unit], first[unit + 1]):
+                share = shares[gaussian]
+                for column in range(frames.shape[1]):
+                    expected[time, column] += share * coefficients[gaussian, column]
+    return expected

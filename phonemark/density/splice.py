@@ -1,0 +1,17 @@
+"""A frame with its neighbours."""
+
+import numpy as np
+
+from phonemark.arrays import Floats, Ints
+
+
+def window_rows(offsets: Ints, lags: Ints) -> Ints:
+    """For each frame t, the rows t + lag, held inside its utterance; `offsets` bound the utterances."""
+    lengths = np.diff(offsets)
+    first, last = np.repeat(offsets[:-1], lengths), np.repeat(offsets[1:] - 1, lengths)
+    return np.clip(np.arange(offsets[-1])[:, None] + lags, first[:, None], last[:, None])
+
+
+def splice(feats: Floats, offsets: Ints, lags: Ints) -> Floats:
+    """The frames at t + lag side by side."""
+    return feats.take(window_rows(offsets, lags), axis=0).reshape(len(feats), len(lags) * feats.shape[1])

@@ -1,0 +1,99 @@
+"""Speaker-adaptive training: a model of speech from which each speaker's transform is taken out."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from phonemark.arrays import Floats, Ints
+from phonemark.density.adaptation import Adaptation
+from phonemark.density.fmllr import Statistics, estimate_transform, fmllr_statistics, prior_statistics
+from phonemark.density.kmeans import sum_by_label
+from phonemark.density.lda import Projection, discriminants, scatter_statistics
+from phonemark.density.mixtures import Mixtures, powers
+from phonemark.density.splice import splice
+from phonemark.lang.lexicon import Lexicon
+from phonemark.search.graph import builder_for
+from phonemark.search.model import SILENCE_ID, AcousticModel, Triphone, Units
+from phonemark.training.alignments import frame_units
+from phonemark.training.blocks import Block
+from phonemark.training.corpus import Corpus
+from phonemark.training.viterbi import model_feats, train
+
+PRIOR_FRAMES = 100.0  # of the model's own speech, which hold a scarce speaker's transform near the identity
+MIN_FRAMES = 100.0  # of speech; a speaker with less is not adapted
+_SILENCE_WEIGHT = 0.05
+_LDA_LAGS = np.array([-2, 0, 2])
+_SAMPLE_FRAMES = 120_000  # enough for one transform
+
+
+def frame_weights(labels: Ints, units: Units) -> Floats:
+    """Silence says little of a speaker, and unlabelled frames nothing."""
+    silence = [state.unit for state in builder_for(units).chain(Triphone(*[SILENCE_ID] * 3, True, True))]
+    return np.where(np.isin(labels, silence), _SILENCE_WEIGHT, 1.0) * (labels >= 0)
+
+
+def adapt_speakers(block: Block, model: AcousticModel) -> None:
+    """Note a transform for each speaker, fitted to the block's alignments."""
+    assert model.adaptation is not None
+    target, labels = model.adaptation.target, frame_units(block, model.units)
+    weights, adapted = frame_weights(labels, model.units), model_feats(block, model)
+    projected = model.adaptation.projection.apply(block.feats, block.offsets)
+    transforms, prior = [], prior_statistics(target, PRIOR_FRAMES)
+    for rows in block.speaker_rows():
+        if weights[rows].sum() < MIN_FRAMES:
+            transforms.append(np.eye(target.dim, target.dim + 1, dtype=np.float32))
+        else:
+            stats = fmllr_statistics(target, projected[rows], adapted[rows], labels[rows], weights[rows])
+            transforms.append(estimate_transform(stats, prior))
+    block.notes["transforms"] = np.array(transforms)
+
+
+def accumulate_scatter(block: Block, units: Units, lags: Ints) -> dict[str, Floats]:
+    labels = frame_units(block, units)
+    speech = frame_weights(labels, units) == 1
+    return scatter_statistics(splice(block.feats, block.offsets, lags)[speech], labels[speech], units.size)
+
+
+def accumulate_projected(block: Block, units: Units, projection: Projection) -> Floats:
+    labels = frame_units(block, units)
+    frames = powers(projection.apply(block.feats, block.offsets))
+    return sum_by_label(frames[labels >= 0], labels[labels >= 0], units.size)
+
+
+def accumulate_shared_transform(block: Block, model: AcousticModel) -> Statistics:
+    assert model.adaptation is not None
+    labels, feats = frame_units(block, model.units), model_feats(block, model)
+    return fmllr_statistics(model.adaptation.target, feats, feats, labels, frame_weights(labels, model.units))
+
+
+def train_sat(
+    corpus: Corpus, unadapted: AcousticModel, lexicon: Lexicon, gaussians: int, lda_dim: int, iterations: int
+) -> tuple[AcousticModel, list[tuple[int, float]]]:
+    """Grow new mixtures for the same units, from the alignments that the corpus carries.
+
+    After LDA, a transform shared by all speakers turns the axes to suit diagonal Gaussians, as MLLT
+    does. It joins the projection, so that the identity serves a speaker who has said too little.
+    """
+    units, projection = unadapted.units, Projection.identity(corpus.dim)
+    if lda_dim:
+        projection = Projection(_LDA_LAGS, discriminants(corpus.sum(accumulate_scatter, units, _LDA_LAGS), lda_dim))
+    first = Mixtures.from_moments(corpus.sum(accumulate_projected, units, projection))
+
+    def with_target(model: AcousticModel) -> AcousticModel:
+        density: Any = model.density
+        return replace(model, adaptation=Adaptation(unadapted.density, projection, density))
+
+    def adapt(iteration: int, model: AcousticModel) -> AcousticModel:
+        nonlocal projection
+        if lda_dim and iteration <= 3:
+            stats = corpus.sample(_SAMPLE_FRAMES).sum(accumulate_shared_transform, with_target(model))
+            projection = projection.then(estimate_transform(stats, prior_statistics(first, PRIOR_FRAMES)))
+        elif iteration in (4, 6, 9):
+            list(corpus.map(adapt_speakers, with_target(model)))
+        return with_target(model)
+
+    start = replace(unadapted, density=first, lm_weight=10.0)
+    realigns = (iterations * 2 // 3, iterations).__contains__
+    model, curve = train(corpus, start, lexicon, iterations, gaussians, realigns, adapt)
+    return with_target(model), curve

@@ -1,0 +1,58 @@
+"""Choose the grammar's weight and the insertion penalty on development data."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from phonemark.evaluate.errors import count_errors
+from phonemark.hybrid.recognition import try_weights
+from phonemark.search.decoding import DecodingGraph
+from phonemark.search.model import AcousticModel
+from phonemark.training.corpus import Corpus
+
+log = logging.getLogger(__name__)
+Step = tuple[int, int]  # a place on the grid of weights and penalties
+_WEIGHT_RATIO, _PENALTY_STEP = 1.25, 1.0
+_MAX_LINES = 5
+
+
+def tune(
+    corpus: Corpus, model: AcousticModel, graph: DecodingGraph, references: Mapping[str, list[str]]
+) -> tuple[DecodingGraph, dict[tuple[float, float], float]]:
+    """The graph with the best weights, and the error rate of each (weight, penalty) tried.
+
+    It searches along one axis at a time. Error rates on little data are jagged, so each is
+    averaged with its neighbours', and a tie goes to the smaller move.
+    """
+    references = {key: references[key] for key in corpus.keys if key in references}
+    rates: dict[Step, float] = {}
+
+    def weights(step: Step) -> tuple[float, float]:
+        weight = graph.options.lm_weight * _WEIGHT_RATIO ** step[0]
+        return round(weight, 3), graph.options.insertion_penalty + _PENALTY_STEP * step[1]
+
+    def measure(steps: list[Step]) -> None:
+        texts: list[dict[str, list[str]]] = [{} for _ in steps]
+        for found in corpus.map(try_weights, model, graph, list(map(weights, steps))) if steps else ():
+            for text, part in zip(texts, found, strict=True):
+                text.update(part)
+        for step, text in zip(steps, texts, strict=True):
+            rates[step] = count_errors(references, {key: text[key] for key in references}).rate
+
+    best, axis, moves = (0, 0), 0, np.arange(-2, 3)
+    for line in range(_MAX_LINES):
+        steps = [(best[0] + move * (1 - axis), best[1] + move * axis) for move in moves.tolist()]
+        measure([step for step in steps if step not in rates])
+        smoothed = np.convolve(np.pad([rates[step] for step in steps], 1, "edge"), [0.25, 0.5, 0.25], "valid")
+        choice = int(np.argmin(smoothed + 0.02 * np.abs(moves)))
+        best = steps[choice]
+        log.info("weight %g, penalty %g: %.2f%% errors", *weights(best), rates[best])
+        if abs(moves[choice]) < 2:  # at the end of a line, go on the same way
+            if line > 0 and moves[choice] == 0:
+                break
+            axis = 1 - axis
+    weight, penalty = weights(best)
+    options = replace(graph.options, lm_weight=weight, insertion_penalty=penalty)
+    return replace(graph, options=options), {weights(step): rate for step, rate in sorted(rates.items())}

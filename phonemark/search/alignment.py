@@ -1,0 +1,88 @@
+"""Where each phone and state lies in time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from phonemark.arrays import Ints
+from phonemark.errors import InputError
+from phonemark.io.modelfile import stored
+from phonemark.search.model import SILENCE_ID, Triphone
+
+PHONE, POSITION, ENDS_WORD, FRAMES = range(4)
+_POSITIONS = 128
+
+
+@stored("alignment")
+@dataclass
+class Alignment:
+    """One row for each state visited: its phone, place in the chain, word end and length in frames.
+
+    It names no units, so one model's alignment can start the training of another.
+    """
+
+    visits: Ints
+
+    @property
+    def phone_visits(self) -> Ints:
+        """The row at which each phone begins."""
+        return np.flatnonzero(self.visits[:, POSITION] == 0)
+
+    @property
+    def phones(self) -> Ints:
+        return self.visits[self.phone_visits, PHONE]
+
+    @property
+    def boundaries(self) -> Ints:
+        """The first frame of each phone, then the number of frames."""
+        ends = np.cumsum(self.visits[:, FRAMES])
+        return np.append((ends - self.visits[:, FRAMES])[self.phone_visits], ends[-1])
+
+    @property
+    def triphones(self) -> list[Triphone]:
+        phones = [SILENCE_ID, *self.phones.tolist(), SILENCE_ID]
+        ends = [True, *self.visits[self.phone_visits, ENDS_WORD].astype(bool).tolist()]
+        return list(map(Triphone, phones, phones[1:], phones[2:], ends, ends[1:]))
+
+    def to_pairs(self) -> Ints:
+        """The form in tables: (256 × phone + 128 × ends a word + position, frames) for each visit."""
+        phone, position, ends_word, frames = self.visits.T
+        return np.stack([(2 * phone + ends_word) * _POSITIONS + position, frames], axis=1).astype(np.int32)
+
+    @classmethod
+    def from_pairs(cls, pairs: Ints) -> "Alignment":
+        if pairs.ndim != 2 or pairs.shape[1:] != (2,) or pairs.dtype.kind != "i" or len(pairs) == 0:
+            raise InputError("not an alignment, which is a vector of integer pairs")
+        code, position = np.divmod(pairs[:, 0], _POSITIONS)
+        if position[0] != 0 or pairs.min() < 0:
+            raise InputError("not an alignment: it has negative numbers or starts inside a phone")
+        return cls(np.stack([code // 2, position, code % 2, pairs[:, 1]], axis=1).astype(np.int32))
+
+
+@stored("path")
+@dataclass
+class Path:
+    """What a search finds."""
+
+    score: float
+    complete: bool  # whether it ends where the graph and the grammar allow
+    alignment: Alignment
+    units: Ints  # for each visit
+    labels: Ints  # for each phone: the word that it ends, or -1
+
+    @property
+    def words(self) -> list[int]:
+        return self.labels[self.labels >= 0].tolist()  # type: ignore[no-any-return]
+
+    @property
+    def frame_units(self) -> Ints:
+        return np.repeat(self.units, self.alignment.visits[:, FRAMES])
+
+    @property
+    def word_phones(self) -> Ints:
+        """For each word, its first phone and the one after its last."""
+        last = np.flatnonzero(self.labels >= 0)
+        is_pause = (self.alignment.phones == SILENCE_ID) & (self.labels < 0)
+        spoken = np.flatnonzero(~is_pause)
+        first = spoken[np.searchsorted(spoken, np.append(0, last + 1)[:-1])]
+        return np.stack([first, last + 1], axis=1)

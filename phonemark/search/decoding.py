@@ -1,0 +1,80 @@
+"""All that decoding needs besides scores: the graph, its grammar and words, and the weights."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path as FilePath
+
+import numpy as np
+
+from phonemark.arrays import Floats
+from phonemark.errors import InputError
+from phonemark.features.frontend import FrontEnd
+from phonemark.io.modelfile import load_model, stored
+from phonemark.lang.grammar import Grammar
+from phonemark.lang.lexicon import Lexicon
+from phonemark.search.alignment import Path
+from phonemark.search.graph import Graph, GraphBuilder
+from phonemark.search.model import AcousticModel
+from phonemark.search.onepass import search
+from phonemark.search.options import SearchOptions
+from phonemark.search.phone_graph import PhoneGraph, phone_loop, prefix_tree
+
+_UNKNOWN_ID = 1  # the phone of a word with no pronunciation
+
+
+@stored("decoding-graph")
+@dataclass
+class DecodingGraph:
+    graph: Graph
+    grammar: Grammar
+    transitions: Floats
+    options: SearchOptions
+    front_end: FrontEnd | None
+
+    @property
+    def model_units(self) -> int:
+        return len(self.transitions)
+
+    def decode(self, scores: Iterable[Floats], options: SearchOptions | None = None) -> list[Path]:
+        """`scores` are pieces of the matrix frames × `graph.units`."""
+        return search(self.graph, self.grammar, self.transitions, scores, options or self.options)
+
+    def words(self, path: Path) -> list[str]:
+        return [self.grammar.words[label] for label in path.words]
+
+
+def word_graph(model: AcousticModel, lexicon: Lexicon, grammar: Grammar) -> DecodingGraph:
+    """For the words that both the grammar and the lexicon have; the lexicon uses the model's phones."""
+    words = [[p for p in lexicon.pronunciations(word) if _UNKNOWN_ID not in p.phones] for word in grammar.words]
+    if not any(words):
+        raise InputError("no word of the grammar has a pronunciation; do their spelling and case agree?")
+    return _compile(model, prefix_tree(words, unigram_log_probs(grammar).tolist()), grammar)
+
+
+def phone_graph(model: AcousticModel, grammar: Grammar) -> DecodingGraph:
+    """For a grammar whose words are the model's phones. Neighbours agree on their contexts."""
+    numbers = {phone: number for number, phone in enumerate(model.units.phones) if number > _UNKNOWN_ID}
+    phones = {label: numbers[word] for label, word in enumerate(grammar.words) if word in numbers}
+    if not phones:
+        raise InputError("no word of the grammar is one of the model's phones")
+    return _compile(model, phone_loop(phones, model.units.sees_word_boundaries), grammar)
+
+
+def unigram_log_probs(grammar: Grammar) -> Floats:
+    """Each word's log probability in the state where backing off ends; 0 if it has none there."""
+    state = grammar.start
+    while grammar.backoff_state[state] >= 0:
+        state = grammar.backoff_state[state]
+    arcs = slice(grammar.first_arc[state], grammar.first_arc[state + 1])
+    log_probs = np.zeros(len(grammar.words))
+    log_probs[grammar.word[arcs]] = np.maximum(grammar.log_prob[arcs], -15.0)
+    return log_probs
+
+
+def read_graph(path: str | FilePath) -> DecodingGraph:
+    return load_model(path, DecodingGraph)
+
+
+def _compile(model: AcousticModel, phones: PhoneGraph, grammar: Grammar) -> DecodingGraph:
+    options = SearchOptions(lm_weight=model.lm_weight)
+    return DecodingGraph(GraphBuilder(model.units).build(phones), grammar, model.transitions, options, model.front_end)

@@ -1,0 +1,38 @@
+"""Forced alignment: the decoder on the graph of one transcript."""
+
+from collections.abc import Sequence
+
+from phonemark.arrays import Floats
+from phonemark.errors import InputError
+from phonemark.lang.lexicon import Lexicon
+from phonemark.search.alignment import Path
+from phonemark.search.graph import Graph, GraphBuilder
+from phonemark.search.model import Density, score_pieces
+from phonemark.search.onepass import search
+from phonemark.search.options import SearchOptions
+from phonemark.search.phone_graph import transcript_graph
+
+BEAMS = (15.0, 60.0, 2000.0)  # tried in turn, in units of the model's lm_weight
+
+
+def alignment_graph(
+    builder: GraphBuilder, lexicon: Lexicon, words: Sequence[str], pause_log_prob: float = 0.0
+) -> Graph:
+    return builder.build(transcript_graph([lexicon.pronunciations(word) for word in words], pause_log_prob))
+
+
+def force_align(
+    graph: Graph,
+    density: Density,
+    transitions: Floats,
+    feats: Floats,
+    lm_weight: float = 10.0,
+    beams: Sequence[float] = BEAMS,
+) -> Path:
+    """The best path that speaks the whole transcript; a search that fails is tried again wider."""
+    for beam in beams:
+        options = SearchOptions(lm_weight=lm_weight, beam=beam, max_active=20000)
+        paths = search(graph, None, transitions, score_pieces(density, feats, graph.units), options)
+        if paths and paths[0].complete:
+            return paths[0]
+    raise InputError(f"cannot be aligned: its {len(feats)} frames are too few for its transcript, or unlike it")

@@ -1,0 +1,93 @@
+"""An acoustic model: scores for units, and the units that a phone in a context is made of."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from phonemark.arrays import Floats, Ints
+from phonemark.density.adaptation import Adaptation
+from phonemark.errors import InputError
+from phonemark.features.frontend import FrontEnd
+from phonemark.io.modelfile import stored
+
+SILENCE_ID = 0  # also the context at both ends of an utterance
+STAY, NEXT, SKIP = range(3)  # the columns of AcousticModel.transitions
+_FRAMES_AT_ONCE = 2000
+
+
+class Triphone(NamedTuple):
+    """A phone between its neighbours, which may belong to other words. Silence is a word."""
+
+    left: int
+    phone: int
+    right: int
+    starts_word: bool = False
+    ends_word: bool = False
+
+
+class State(NamedTuple):
+    """One link of a phone's chain. A state that does not loop lasts exactly one frame."""
+
+    unit: int
+    loops: bool = True
+    skips: bool = False  # may jump over the next state of the chain
+
+
+class Units(Protocol):
+    """An inventory of units. It never changes, and is hashed by identity."""
+
+    phones: list[str]
+
+    def __hash__(self) -> int: ...
+
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def sees_word_boundaries(self) -> bool: ...
+
+    def states(self, triphone: Triphone) -> tuple[State, ...]:
+        """The chain for any triphone, seen in training or not."""
+
+
+class Density(Protocol):
+    """Anything that scores frames."""
+
+    @property
+    def dim(self) -> int: ...
+
+    @property
+    def margin(self) -> int:
+        """How many frames on each side a frame's scores depend on."""
+
+    def scores(self, feats: Floats, units: Ints) -> Floats:
+        """Log scores in float32, frames × `units`."""
+
+
+@stored("acoustic-model")
+@dataclass
+class AcousticModel:
+    units: Units
+    density: Density
+    transitions: Floats  # log probabilities, units × (stay, next, skip)
+    front_end: FrontEnd | None = None
+    adaptation: Adaptation | None = None  # if set, `density` scores adapted features
+    lm_weight: float = 10.0  # the range of the scores against a grammar's; tuning starts here
+
+    def check_dim(self, feats: Floats) -> None:
+        dim = self.adaptation.input_dim if self.adaptation else self.density.dim
+        if feats.ndim != 2 or feats.shape[1] != dim:
+            raise InputError(
+                f"features have {feats.shape[-1]} columns but the model needs {dim}; "
+                "show-model lists the feature options that it was trained with"
+            )
+
+
+def score_pieces(density: Density, feats: Floats, units: Ints) -> Iterator[Floats]:
+    """The score matrix, some rows at a time, so that a long recording takes no more memory."""
+    for start in range(0, len(feats), _FRAMES_AT_ONCE):
+        lead = min(start, density.margin)
+        piece = feats[start - lead : start + _FRAMES_AT_ONCE + density.margin]
+        yield density.scores(np.ascontiguousarray(piece, np.float32), units)[lead : lead + _FRAMES_AT_ONCE]

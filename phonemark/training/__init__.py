@@ -1,0 +1,1 @@
+"""Passes over a corpus: accumulate on each block, sum, update."""

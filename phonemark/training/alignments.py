@@ -1,0 +1,100 @@
+"""The alignments that a corpus's blocks carry from pass to pass."""
+
+import logging
+
+import numpy as np
+
+from phonemark.arrays import Floats, Ints
+from phonemark.errors import InputError
+from phonemark.io.tables import TableWriter, read_table
+from phonemark.lang.lexicon import Lexicon
+from phonemark.search.alignment import FRAMES, POSITION, Alignment, Path
+from phonemark.search.forced import alignment_graph, force_align
+from phonemark.search.graph import builder_for
+from phonemark.search.model import AcousticModel, Units
+from phonemark.training.blocks import Block
+from phonemark.training.corpus import Corpus
+
+log = logging.getLogger(__name__)
+
+
+def alignments_of(block: Block) -> list[Alignment | None]:
+    """One for each utterance; None where there is none."""
+    return block.notes.get("alignments") or [None] * len(block.keys)
+
+
+def set_alignments(block: Block, alignments: list[Alignment | None]) -> None:
+    block.notes["alignments"] = alignments
+    block.cache.pop("units", None)
+
+
+def realign(
+    block: Block, model: AcousticModel, lexicon: Lexicon, feats: Floats, pause_log_prob: float = 0.0
+) -> list[Path | None]:
+    """Align each utterance's part of `feats` with its transcript, and note the alignments."""
+    if block.cache.get("graphs", [None])[0] is not model.units:
+        builder = builder_for(model.units)
+        graphs = [alignment_graph(builder, lexicon, words, pause_log_prob) for words in block.transcripts]
+        block.cache["graphs"] = model.units, graphs
+    paths: list[Path | None] = []
+    for key, graph, frames in zip(block.keys, block.cache["graphs"][1], block.split(feats), strict=True):
+        try:
+            paths.append(force_align(graph, model.density, model.transitions, frames, model.lm_weight))
+        except InputError as error:
+            log.warning("%s: %s", key, error)
+            paths.append(None)
+    set_alignments(block, [path.alignment if path else None for path in paths])
+    block.cache["units"] = model.units, [path.units for path in paths if path]
+    return paths
+
+
+def visits_and_units(block: Block, units: Units) -> tuple[Ints, Ints]:
+    """The visits of all the block's alignments, and the unit of each in this inventory."""
+    alignments = [alignment for alignment in alignments_of(block) if alignment]
+    if block.cache.get("units", [None])[0] is not units:
+        block.cache["units"] = units, [_visited_units(alignment, units) for alignment in alignments]
+    if not alignments:
+        return np.zeros((0, 4), np.int32), np.zeros(0, np.int32)
+    return np.concatenate([a.visits for a in alignments]), np.concatenate(block.cache["units"][1])
+
+
+def aligned_frames(block: Block) -> np.ndarray:
+    """A mask of the frames whose utterance has an alignment."""
+    return np.repeat([alignment is not None for alignment in alignments_of(block)], block.lengths)
+
+
+def frame_units(block: Block, units: Units) -> Ints:
+    """The unit of each frame, or -1 where its utterance has no alignment."""
+    visits, visited = visits_and_units(block, units)
+    labels = np.full(sum(block.lengths), -1)
+    labels[aligned_frames(block)] = np.repeat(visited, visits[:, FRAMES])
+    return labels
+
+
+def _visited_units(alignment: Alignment, units: Units) -> Ints:
+    chains = list(map(builder_for(units).chain, alignment.triphones))
+    positions = alignment.visits[:, POSITION]
+    owners = np.cumsum(positions == 0) - 1
+    try:
+        return np.array([chains[i][p].unit for i, p in zip(owners.tolist(), positions.tolist(), strict=True)])
+    except IndexError:
+        raise InputError("the alignments come from a model with other phones or longer chains of states") from None
+
+
+def read_alignments(corpus: Corpus, rspecifier: str) -> None:
+    """Give the corpus's blocks the alignments in a table."""
+    table = {key: Alignment.from_pairs(pairs) for key, pairs in read_table(rspecifier)}
+    for block in corpus.blocks:
+        for key, frames in zip(block.keys, block.lengths, strict=True):
+            if key in table and table[key].visits[:, FRAMES].sum() != frames:
+                raise InputError(f"{rspecifier}: {key} is not {frames} frames long; it was made on other features")
+        set_alignments(block, [table.get(key) for key in block.keys])
+    if not any(key in table for key in corpus.keys):
+        raise InputError(f"{rspecifier}: aligns none of the utterances of {corpus.rspecifier}")
+
+
+def write_alignments(corpus: Corpus, wspecifier: str) -> None:
+    found = {k: a for block in corpus.blocks for k, a in zip(block.keys, alignments_of(block), strict=True) if a}
+    with TableWriter(wspecifier) as writer:
+        for key in sorted(found):
+            writer.write(key, found[key].to_pairs())

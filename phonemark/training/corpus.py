@@ -1,0 +1,120 @@
+"""A corpus, and passes over its blocks: in threads here, or as the jobs of a cluster."""
+
+import copy
+import logging
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import numpy as np
+
+from phonemark.arrays import Floats
+from phonemark.errors import InputError
+from phonemark.features.frontend import FrontEnd, front_end_of
+from phonemark.io.tables import RandomAccessTable, read_tokens
+from phonemark.training.blocks import Block, cut_blocks
+from phonemark.training.cluster import is_cluster, run_as_jobs
+from phonemark.training.options import CorpusOptions
+from phonemark.training.statistics import add_up
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+MAX_LOST = 0.05  # of the utterances, before a stage fails
+_KEEP_BYTES = 80e6  # features up to this size stay in memory between passes; larger are read again
+
+
+class Corpus:
+    """Features with their speakers and, for training, their transcripts.
+
+    A pass is a module-level function `work(block, *arguments)`. Its arguments and result must be
+    storable (see `io.modelfile`), and it may not depend on other blocks.
+    """
+
+    def __init__(self, feats: str, text: str | None = None, options: CorpusOptions | None = None) -> None:
+        self.rspecifier, self.options = feats, options or CorpusOptions()
+        self.front_end: FrontEnd | None = front_end_of(feats)
+        self.table: Mapping[str, Floats] = RandomAccessTable(feats)
+        transcripts = dict(read_tokens(text)) if text else {}
+        self.dim, lengths = 0, {}
+        for key in self.table:
+            if text and not transcripts.get(key):
+                log.warning("%s: skipped, as it has no transcript", key)
+            elif frames := self._check(key):
+                lengths[key] = frames
+        if not lengths:
+            raise InputError(f"{feats}: has no usable utterance" + (f" with a transcript in {text}" if text else ""))
+        self.blocks = cut_blocks(lengths, read_utt2spk(self.options.utt2spk), transcripts)
+        self._keeps = 4 * self.frames * self.dim <= _KEEP_BYTES
+
+    @property
+    def frames(self) -> int:
+        return sum(sum(block.lengths) for block in self.blocks)
+
+    @property
+    def keys(self) -> list[str]:
+        return [key for block in self.blocks for key in block.keys]
+
+    def sample(self, frames: int) -> "Corpus":
+        """Evenly spaced blocks with about that many frames. They share their notes with this corpus."""
+        count = min(len(self.blocks), max(1, round(len(self.blocks) * frames / self.frames)))
+        part = copy.copy(self)
+        part.blocks = [self.blocks[index * len(self.blocks) // count] for index in range(count)]
+        part._keeps = 4 * part.frames * self.dim <= _KEEP_BYTES
+        return part
+
+    def map(self, work: Callable[..., T], *arguments: Any) -> Iterator[T]:
+        """The result of `work` on each block, in order."""
+        if is_cluster(self.options.cmd):
+            return run_as_jobs(self.rspecifier, self.blocks, self.options, work, arguments, summed=False)
+        return in_threads(lambda block: self.run(block, work, *arguments), self.blocks, self.options.nj)
+
+    def sum(self, work: Callable[..., Any], *arguments: Any) -> Any:
+        """The sum of the statistics that `work` accumulates on each block."""
+        if is_cluster(self.options.cmd):
+            return add_up(run_as_jobs(self.rspecifier, self.blocks, self.options, work, arguments, summed=True))
+        return add_up(self.map(work, *arguments))
+
+    def run(self, block: Block, work: Callable[..., T], *arguments: Any) -> T:
+        """Run `work` on one block, in this process."""
+        if "feats" not in block.cache:
+            block.cache["feats"] = np.concatenate([self.table[key] for key in block.keys], dtype=np.float32)
+        try:
+            return work(block, *arguments)
+        finally:
+            if not self._keeps:
+                block.cache.clear()
+
+    def check_losses(self, lost: int, cause: str) -> None:
+        if lost > max(1, MAX_LOST * len(self.keys)) or lost == len(self.keys):
+            raise InputError(f"{self.rspecifier}: {lost} of {len(self.keys)} utterances {cause}; see the warnings")
+
+    def _check(self, key: str) -> int:
+        """The number of frames, or 0 if the utterance cannot be used."""
+        feats = self.table[key]
+        if feats.size == 0 or not np.isfinite(feats).all():
+            log.warning("%s: skipped, as its features are empty or not finite", key)
+            return 0
+        if feats.ndim != 2 or feats.shape[1] != (self.dim or feats.shape[1]):
+            raise InputError(f"{self.rspecifier}: {key} is not a matrix with as many columns as the others")
+        self.dim = feats.shape[1]
+        return len(feats)
+
+
+def read_utt2spk(rspecifier: str) -> dict[str, str]:
+    return {key: speaker[0] for key, speaker in read_tokens(rspecifier) if speaker} if rspecifier else {}
+
+
+def in_threads(work: Callable[[Any], T], items: Iterable[Any], threads: int) -> Iterator[T]:
+    """Like `map`, with few items in hand at once. BLAS and the numba loops run without the GIL."""
+    if threads <= 1:
+        yield from map(work, items)
+        return
+    with ThreadPoolExecutor(threads) as pool:
+        running: deque[Future[T]] = deque()
+        for item in items:
+            running.append(pool.submit(work, item))
+            if len(running) > 2 * threads:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()

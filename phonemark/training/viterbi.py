@@ -1,0 +1,97 @@
+"""Viterbi training of hidden Markov models: align, accumulate, sum, update, grow."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from phonemark.arrays import Floats, Ints
+from phonemark.density.mixtures import Mixtures
+from phonemark.lang.lexicon import Lexicon
+from phonemark.search.alignment import FRAMES, POSITION
+from phonemark.search.model import NEXT, SKIP, STAY, AcousticModel
+from phonemark.training.alignments import alignments_of, frame_units, realign, visits_and_units
+from phonemark.training.blocks import Block
+from phonemark.training.corpus import Corpus
+
+log = logging.getLogger(__name__)
+_PRIOR_MOVES = np.array([3.0, 1.5, 0.5])  # stay, next, skip: what a unit with no data does
+
+
+def model_feats(block: Block, model: AcousticModel) -> Floats:
+    """The frames as the model's density sees them: with their speakers' transforms, if it adapts."""
+    if model.adaptation is None:
+        return block.feats
+    projection, transforms = model.adaptation.projection, block.notes.get("transforms")
+    made_with, made_for, feats = block.cache.get("adapted", (None, None, None))
+    if made_with is not projection or made_for is not transforms:
+        feats = projection.apply(block.feats, block.offsets)
+        for rows, transform in zip(block.speaker_rows(), [] if transforms is None else transforms, strict=False):
+            feats[rows] = feats[rows] @ transform[:, :-1].T + transform[:, -1]
+        block.cache["adapted"] = projection, transforms, feats
+    return feats  # type: ignore[no-any-return]
+
+
+def accumulate(block: Block, model: AcousticModel, lexicon: Lexicon | None) -> dict[str, Any]:
+    """The statistics of a block, which is first aligned again if a lexicon is given."""
+    feats, score = model_feats(block, model), 0.0
+    if lexicon:
+        score = model.lm_weight * sum(path.score for path in realign(block, model, lexicon, feats) if path)
+    density: Any = model.density
+    return {
+        "density": density.accumulate(feats, frame_units(block, model.units)),
+        "moves": count_moves(*visits_and_units(block, model.units), model.units.size),
+        "score": score,
+        "lost": alignments_of(block).count(None),
+    }
+
+
+def count_moves(visits: Ints, units: Ints, size: int) -> Floats:
+    """How often each unit stayed, went to the next state, and skipped one."""
+    skipped = np.append(visits[1:, POSITION], 0)[: len(visits)] == visits[:, POSITION] + 2
+    moves = np.zeros((size, 3))
+    moves[:, STAY] = np.bincount(units, np.maximum(visits[:, FRAMES] - 1, 0), size)
+    moves[:, NEXT], moves[:, SKIP] = np.bincount(units, ~skipped, size), np.bincount(units, skipped, size)
+    return moves
+
+
+def estimate_transitions(moves: Floats) -> Floats:
+    smoothed = moves + _PRIOR_MOVES
+    return np.log(smoothed / smoothed.sum(axis=1, keepdims=True)).astype(np.float32)
+
+
+def gaussians_for(frames: int) -> int:
+    """A default size: 3,000 Gaussians for 40 minutes, and fewer for each further minute."""
+    return round(3000 * (frames / 240_000) ** 0.75)
+
+
+def train(
+    corpus: Corpus,
+    model: AcousticModel,
+    lexicon: Lexicon,
+    iterations: int,
+    gaussians: int,
+    realigns: Callable[[int], bool],
+    before: Callable[[int, AcousticModel], AcousticModel] = lambda _, model: model,
+) -> tuple[AcousticModel, list[tuple[int, float]]]:
+    """The trained model, and the log likelihood of a frame at each iteration that aligned.
+
+    Mixtures grow geometrically through the first two thirds. `before` runs ahead of each iteration.
+    """
+    curve, growing = [], max(1, 2 * iterations // 3)
+    for iteration in range(1, iterations + 1):
+        model = before(iteration, model)
+        stats = corpus.sum(accumulate, model, lexicon if realigns(iteration) else None)
+        density: Any = model.density
+        density = density.updated(stats["density"])
+        if isinstance(density, Mixtures) and iteration <= min(growing, iterations - 1):
+            now = len(density.weights)
+            density = density.grown(now * (gaussians / now) ** (1 / (growing - iteration + 1)), stats["density"])
+        model = replace(model, density=density, transitions=estimate_transitions(stats["moves"]))
+        if realigns(iteration):
+            curve.append((iteration, stats["score"] / max(stats["moves"].sum(), 1)))
+            log.info("iteration %d of %d: log likelihood %.3f a frame", iteration, iterations, curve[-1][1])
+    corpus.check_losses(stats["lost"], "could not be aligned")
+    return model, curve

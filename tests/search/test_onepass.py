@@ -1,0 +1,182 @@
+"""The decoder against an enumeration of every word sequence, pronunciation, pause and state path."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from phonemark.errors import InputError
+from phonemark.lang.grammar import Grammar
+from phonemark.lang.lexicon import Pronunciation
+from phonemark.search.alignment import Alignment
+from phonemark.search.forced import force_align
+from phonemark.search.graph import GraphBuilder
+from phonemark.search.model import NEXT, SKIP, STAY, State, Triphone
+from phonemark.search.onepass import search
+from phonemark.search.options import SearchOptions
+from phonemark.search.phone_graph import phone_loop, prefix_tree, transcript_graph
+
+UNITS = 7
+
+
+@dataclass(eq=False)
+class RandomUnits:
+    """Chains that differ with the whole context: in length, units, loops and skips."""
+
+    seed: int
+    shortest: int = 2
+    size = UNITS
+
+    def states(self, triphone):
+        random = np.random.default_rng([self.seed, *map(int, triphone)])
+        length = random.integers(self.shortest, 4)
+        return tuple(
+            State(int(random.integers(UNITS)), bool(random.random() < 0.8), bool(i == 0 and length == 3))
+            for i in range(length)
+        )
+
+
+@dataclass
+class GivenScores:
+    margin = 0
+
+    def scores(self, feats, units):
+        return feats[:, units]
+
+
+def random_bigram(random, words):
+    """A grammar with back-off, and the plain table of the same probabilities."""
+    unigram, backoff = -random.random(words) * 3, -random.random(words + 1)
+    explicit = random.random((words + 1, words)) < 0.5
+    bigram = -random.random((words + 1, words)) * 6  # often below the backed-off value
+    final = -random.random(words + 2)
+    present = np.vstack([explicit, np.ones(words, bool)])
+    grammar = Grammar(
+        words=[str(word) for word in range(words)],
+        start=words,
+        first_arc=np.append(0, np.cumsum(present.sum(axis=1))).astype(np.int32),
+        word=np.nonzero(present)[1].astype(np.int32),
+        log_prob=np.vstack([bigram, unigram])[present].astype(np.float32),
+        next_state=np.nonzero(present)[1].astype(np.int32),
+        backoff_state=np.array([words + 1] * (words + 1) + [-1], np.int32),
+        backoff_weight=np.append(backoff, 0).astype(np.float32),
+        final=final.astype(np.float32),
+    )
+    return grammar, np.where(explicit, bigram, backoff[:, None] + unigram), final
+
+
+def best_state_path(chain, scores, transitions, at=0, frame=0):
+    """The best score of all ways through a chain of states, by plain recursion."""
+    if at >= len(chain) or frame == len(scores):
+        return 0.0 if at == len(chain) and frame == len(scores) else -np.inf
+    unit, loops, skips = chain[at]
+    moves = [(1, NEXT)] + [(0, STAY)] * loops + [(2, SKIP)] * skips
+    return scores[frame, unit] + max(
+        transitions[unit, move] + best_state_path(chain, scores, transitions, at + step, frame + 1)
+        for step, move in moves
+    )
+
+
+def chain_of(units, spoken):
+    phones = [0, *(phone for word in spoken for phone in word), 0]
+    ends = [True, *(i == len(word) - 1 for word in spoken for i in range(len(word)))]
+    return [state for triphone in map(Triphone, phones, phones[1:], phones[2:], ends, ends[1:])
+            for state in units.states(triphone)]  # fmt: skip
+
+
+def every_utterance(lexicon, max_phones):
+    """(words, phones of each word or pause, pronunciation log probability)."""
+    items = [((), (0,), 0.0)] + [((w,), p.phones, p.log_prob) for w, prons in enumerate(lexicon) for p in prons]
+    for count in range(1, max_phones + 1):
+        for choice in product(items, repeat=count):
+            if sum(len(phones) for _, phones, _ in choice) <= max_phones:
+                yield sum((c[0] for c in choice), ()), [c[1] for c in choice], sum(c[2] for c in choice)
+
+
+def random_problem(seed, frames):
+    random = np.random.default_rng(seed)
+    lexicon = [
+        [
+            Pronunciation(tuple(random.integers(1, 4, random.integers(1, 4)).tolist()), -random.random())
+            for _ in range(random.integers(1, 3))
+        ]
+        for _ in range(3)
+    ]
+    scores = (-4 * random.random((frames, UNITS))).astype(np.float32)
+    return random, lexicon, scores, (-random.random((UNITS, 3))).astype(np.float32)
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6), st.integers(4, 7), st.integers(1, 4))
+def test_unpruned_search_equals_brute_force(seed, frames, nbest):
+    random, lexicon, scores, transitions = random_problem(seed, frames)
+    units, (grammar, table, final) = RandomUnits(seed), random_bigram(random, 3)
+    expected = {}
+    for words, spoken, log_prob in every_utterance(lexicon, frames // 2):
+        histories = (3, *words)
+        language = sum(table[h, w] - 0.7 for h, w in zip(histories, words, strict=False)) + final[histories[-1]]
+        total = best_state_path(chain_of(units, spoken), scores, transitions) / 2 + language + log_prob
+        if total > expected.get(words, -np.inf):
+            expected[words] = total
+    graph = GraphBuilder(units).build(prefix_tree(lexicon, (-5 * random.random(3)).tolist()))
+    options = SearchOptions(lm_weight=2, insertion_penalty=0.7, beam=np.inf, max_active=0, nbest=nbest)
+    pieces = [scores[:3, graph.units], scores[3:, graph.units]]
+    paths = search(graph, grammar, transitions, pieces, options)
+    assert [path.score for path in paths] == pytest.approx(sorted(expected.values())[::-1][:nbest], abs=1e-4)
+    for path in paths:
+        assert path.score == pytest.approx(expected[tuple(path.words)], abs=1e-4)
+        for word, (first, end) in zip(path.words, path.word_phones, strict=True):
+            assert tuple(path.alignment.phones[first:end]) in [p.phones for p in lexicon[word]]
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6))
+def test_forced_alignment_equals_brute_force(seed):
+    _, lexicon, scores, transitions = random_problem(seed, 9)
+    units, transcript = RandomUnits(seed), [lexicon[0]]
+    expected = max(
+        best_state_path(chain_of(units, spoken), scores, transitions) + log_prob
+        for words, spoken, log_prob in every_utterance(transcript, 4)
+        if words == (0,)
+    )
+    graph = GraphBuilder(units).build(transcript_graph(transcript))
+    path = force_align(graph, GivenScores(), transitions, scores, lm_weight=1, beams=[np.inf])
+    assert path.score == pytest.approx(expected, abs=1e-4)
+    alignment = Alignment.from_pairs(path.alignment.to_pairs())
+    assert np.array_equal(alignment.visits, path.alignment.visits)
+    assert alignment.boundaries[-1] == len(path.frame_units) == 9
+
+
+def test_neighbours_in_a_phone_loop_agree_on_their_contexts():
+    _, _, scores, transitions = random_problem(1, 4000)  # long enough to compact the trace
+    units = RandomUnits(1)
+    graph = GraphBuilder(units).build(phone_loop({0: 1, 1: 2, 2: 3}, word_boundaries=True))
+    options = SearchOptions(lm_weight=1, beam=np.inf, max_active=0)
+    (path,) = search(graph, None, transitions, [scores[:, graph.units]], options)
+    chains, visits = list(map(units.states, path.alignment.triphones)), path.alignment.visits
+    owners = np.cumsum(visits[:, 1] == 0) - 1
+    assert path.units.tolist() == [chains[o][p].unit for o, p in zip(owners, visits[:, 1], strict=True)]
+    moves = np.where(np.append(visits[1:, 1], 0) == visits[:, 1] + 2, SKIP, NEXT)
+    total = scores[np.arange(4000), path.frame_units].sum(dtype=float) + transitions[path.units, moves].sum()
+    assert path.score == pytest.approx(total + transitions[path.units, STAY] @ (visits[:, 3] - 1), rel=1e-5)
+
+
+def test_pruning_never_beats_the_full_search_and_a_wide_beam_matches_it():
+    random, lexicon, scores, transitions = random_problem(2, 200)
+    grammar = random_bigram(random, 3)[0]
+    graph = GraphBuilder(RandomUnits(2)).build(prefix_tree(lexicon, [0.0] * 3))
+
+    def best(**pruning):
+        return search(graph, grammar, transitions, [scores[:, graph.units]], SearchOptions(1, **pruning))[0].score
+
+    assert best(beam=np.inf, max_active=3) < best(beam=np.inf, max_active=0) == best(beam=30) > best(beam=1)
+
+
+def test_too_few_frames_are_an_error():
+    _, lexicon, scores, transitions = random_problem(3, 3)
+    graph = GraphBuilder(RandomUnits(3)).build(transcript_graph([lexicon[0]] * 3))
+    with pytest.raises(InputError, match="3 frames are too few"):
+        force_align(graph, GivenScores(), transitions, scores)
