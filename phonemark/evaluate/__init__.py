@@ -1,0 +1,1 @@
+"""Error rates, boundary errors, plots and the report."""

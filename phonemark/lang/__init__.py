@@ -1,0 +1,1 @@
+"""Phone sets, lexicons, spelling rules, n-grams and the grammars that the decoder follows."""
