@@ -73,7 +73,9 @@ def _silence_phones(directory: Path) -> dict[str, str]:
     names = {}
     for file, standard in ("silence_phones.txt", UNKNOWN), ("optional_silence.txt", SILENCE):
         if (directory / file).is_file():
-            names.update({name: standard for _, line in read_lines(directory / file) for name in tokens(line)})
+            names.update(
+                {name: standard for _, line in read_lines(directory / file) for name in tokens(line)}
+            )
     return {name: standard for name, standard in names.items() if standard_phone(name) != SILENCE}
 
 

@@ -159,7 +159,9 @@ def read_lang(lang_dir: str | Path) -> Lexicon:
     """The lexicon of a directory that prepare-lang wrote."""
     lang_dir = Path(lang_dir)
     if not (lang_dir / "settings.txt").is_file():
-        raise InputError(f"{lang_dir}: not a phonemark lang dir (no settings.txt); make one with prepare-lang")
+        raise InputError(
+            f"{lang_dir}: not a phonemark lang dir (no settings.txt); make one with prepare-lang"
+        )
     lines = (tokens(line) for _, line in read_lines(lang_dir / "settings.txt"))
     settings = {name: " ".join(value) for name, *value in lines}
     if settings.get("version") != LANG_VERSION:

@@ -20,6 +20,12 @@ class Perplexity(NamedTuple):
     words: int
     unknown_words: int
 
+    def __str__(self) -> str:
+        return (
+            f"perplexity {self.value:.2f} on {self.sentences} sentences, "
+            f"{self.words} words, {self.unknown_words} of them unknown"
+        )
+
 
 @dataclass
 class NgramModel:

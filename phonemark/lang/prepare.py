@@ -124,4 +124,6 @@ def warn_of_gaps(lexicon: Lexicon, counts: Counter[str]) -> None:
     spoken = (word for word in counts if not is_pause(word))
     heard = {phone for word in spoken for variant in lexicon.phone_names(word) for phone in variant}
     if unheard := [phone for phone in lexicon.phones if phone not in {SILENCE, UNKNOWN, *heard}]:
-        logger.warning("these phones never occur in training, so their models are poor: %s", " ".join(unheard))
+        logger.warning(
+            "these phones never occur in training, so their models are poor: %s", " ".join(unheard)
+        )

@@ -59,7 +59,9 @@ def _add_line(rules: Rules, sets: Sets, fields: list[str]) -> None:
         case ["spell", *rest]:
             spellings, target, left, right = _parts(rest, sets)
             for spelling in _members(spellings, sets):
-                rules.spellings.append(Rule([[letter] for letter in plain_form(spelling)], target, left, right))
+                rules.spellings.append(
+                    Rule([[letter] for letter in plain_form(spelling)], target, left, right)
+                )
         case ["rewrite" | "optional" as kind, *rest]:
             source, target, left, right = _parts(rest, sets)
             rules.rewrites.append(Rule(_pattern(source, sets), target, left, right, kind == "optional"))

@@ -45,7 +45,7 @@ class Rule:
     def apply(self, phones: tuple[str, ...]) -> list[tuple[str, ...]]:
         """Rewrite all matches at once. An optional rule gives each choice of them, none first."""
         symbols, position = (EDGE, *phones, EDGE), 1
-        if self.source[0] and not any(phone in phones for phone in self.source[0]):
+        if set(self.source[0]).isdisjoint(phones):
             return [phones]
         choices: list[list[tuple[str, ...]]] = []
         while position < len(symbols) - 1:

@@ -1,0 +1,117 @@
+"""Finding a recipe's results, tabulating them, and choosing its best system."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from phonemark.evaluate.intervals import clearly_better
+from phonemark.evaluate.score import Summary, read_score, read_summary
+
+BEST = "best"
+DEVELOPMENT = "dev"
+_DECODE_DIR = re.compile(r"decode_(.+?)_(phones|words|keywords)(?:_(.+))?")
+
+
+@dataclass
+class Decoding:
+    """exp/SYSTEM/decode_SET_UNITS[_VARIANT]"""
+
+    path: Path
+    data_set: str
+    units: str
+    variant: str
+
+    @property
+    def system(self) -> str:
+        return self.path.parent.name
+
+    @property
+    def label(self) -> str:
+        return f"{self.system} {self.variant}".strip()
+
+    @cached_property
+    def summary(self) -> Summary | None:
+        scored = (self.path / "scoring/summary.json").is_file()
+        return read_summary(self.path / "scoring") if scored else None
+
+
+def system_dirs(exp_dir: Path) -> list[Path]:
+    """By name, with numbers in their own order."""
+    found = (path for path in exp_dir.glob("*") if path.is_dir() and not path.is_symlink())
+    return sorted(found, key=_natural)
+
+
+def best_system(exp_dir: Path) -> str:
+    """The name that exp/best points to, or ""."""
+    return (exp_dir / BEST).resolve().name if (exp_dir / BEST).is_dir() else ""
+
+
+def find_decodings(exp_dir: Path) -> list[Decoding]:
+    return [
+        Decoding(path, match[1], match[2], match[3] or "")
+        for system in system_dirs(exp_dir)
+        for path in sorted(system.glob("decode_*"), key=_natural)
+        if (match := _DECODE_DIR.fullmatch(path.name)) and (path / "hyp.txt").is_file()
+    ]
+
+
+def _natural(path: Path) -> str:
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(12), path.name)
+
+
+def scored_groups(decodings: Sequence[Decoding]) -> dict[tuple[str, str], list[tuple[Decoding, Summary]]]:
+    """What can be compared, by data set and units. The test set comes first and the development set last."""
+    groups: dict[tuple[str, str], list[tuple[Decoding, Summary]]] = {}
+    for each in sorted(
+        decodings, key=lambda d: (d.data_set == DEVELOPMENT, d.data_set != "test", d.data_set)
+    ):
+        if each.summary:
+            groups.setdefault((each.data_set, each.units), []).append((each, each.summary))
+    return groups
+
+
+def results_table(exp_dir: Path) -> list[str]:
+    """The lines that end a recipe."""
+    decodings, best = find_decodings(exp_dir), best_system(exp_dir)
+    rows = [["set", "units", "system", "error %", "95% interval", "errors", ""]]
+    for (data_set, units), group in scored_groups(decodings).items():
+        for each, summary in group:
+            counts, interval = summary.counts, "{:.1f} to {:.1f}".format(*summary.interval)
+            figures = [f"{counts.rate:.2f}", interval, f"{counts.errors} / {counts.length}"]
+            rows.append([data_set, units, each.label, *figures, BEST if each.label == best else ""])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = [
+        "  ".join(
+            f"{cell:{side}{width}}" for cell, side, width in zip(row, "<<<>>><", widths, strict=True)
+        ).rstrip()
+        for row in rows
+    ]
+    unscored = [f"Not scored: {each.path / 'hyp.txt'}" for each in decodings if not each.summary]
+    alignments = [f"Alignments: {path}" for system in system_dirs(exp_dir) for path in alignment_dirs(system)]
+    return (lines if len(rows) > 1 else []) + unscored + alignments
+
+
+def alignment_dirs(system_dir: Path) -> list[Path]:
+    return sorted(path.parent for path in system_dir.glob("ali_*/phones.ctm"))
+
+
+def choose_system(exp_dir: Path, chain: Sequence[str]) -> str:
+    """The last of `chain` that the one with the least development error does not clearly beat.
+
+    A development set is small, and a later system is usually better, so chance must not demote it.
+    """
+    for units in "words", "phones":
+        folders = {system: exp_dir / system / f"decode_{DEVELOPMENT}_{units}/scoring" for system in chain}
+        scores = {
+            name: read_score(path) for name, path in folders.items() if (path / "summary.json").is_file()
+        }
+        if scores:
+            keys = sorted(set.intersection(*(set(score.references) for score in scores.values())))
+            counts = {name: [score.utterances[key] for key in keys] for name, score in scores.items()}
+            least = min(counts.values(), key=lambda utterances: sum(each.errors for each in utterances))
+            return next(
+                name for name in reversed(counts) if not (keys and clearly_better(least, counts[name]))
+            )
+    return chain[-1]
