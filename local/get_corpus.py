@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 from phonemark.cli.tool import Tool
 from phonemark.errors import InputError
-from phonemark.io.atomic import atomic_write
+from phonemark.io.datadir import DataDir, write_data_dir
 
 logger = logging.getLogger("phonemark.get_corpus")
 AUDIO_SUFFIXES = [".wav", ".flac", ".sph", ".opus", ".mp3", ".ogg"]  # in order of preference
@@ -91,13 +91,10 @@ def audio_by_stem(directory: Path) -> dict[str, Path]:
 
 
 def write_utterances(data_dir: Path, utterances: list[Utterance]) -> None:
-    for name, lines in {
-        "wav.scp": [f"{each.key} {each.audio}" for each in sorted(utterances)],
-        "utt2spk": [f"{each.key} {each.speaker}" for each in sorted(utterances)],
-        "text": [" ".join([each.key, *each.words]) for each in sorted(utterances)],
-    }.items():
-        with atomic_write(data_dir / name) as stream:
-            stream.writelines(line + "\n" for line in lines)
+    recordings = {each.key: str(each.audio) for each in utterances}
+    speakers = {each.key: each.speaker for each in utterances}
+    text = {each.key: each.words for each in utterances}
+    write_data_dir(data_dir, DataDir(data_dir, recordings, speakers, text))
     logger.info("%s: %d utterances", data_dir, len(utterances))
 
 

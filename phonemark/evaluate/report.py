@@ -17,10 +17,11 @@ from phonemark.evaluate.results import (
     scored_groups,
     system_dirs,
 )
-from phonemark.evaluate.score import Score, read_score, read_transcripts
+from phonemark.evaluate.score import Score, read_score
 from phonemark.evaluate.utterance import Labels
 from phonemark.io.datadir import read_data_dir
 from phonemark.io.sheets import read_sheet
+from phonemark.io.tables import read_tokens
 
 logger = logging.getLogger(__name__)
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; media-src data:"
@@ -137,7 +138,7 @@ def _aligned(score: Score, key: str) -> Markup:
 
 
 def _transcripts(decoding: Decoding) -> Iterator[Markup]:
-    hypotheses = read_transcripts(decoding.path / "hyp.txt")
+    hypotheses = dict(read_tokens(str(decoding.path / "hyp.txt")))
     note = f" not scored, for want of reference text; {len(hypotheses)} utterances in all"
     yield tag("h3", f"{decoding.label} on {decoding.data_set}: {decoding.units}", tag("small", note))
     rows = ([key, " ".join(words[:_MOST_PAIRS])] for key, words in islice(hypotheses.items(), 20))

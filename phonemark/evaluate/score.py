@@ -11,8 +11,9 @@ from phonemark.errors import InputError
 from phonemark.evaluate.errors import ErrorCounts, Transcripts, aligned_pairs, sentence_errors, total
 from phonemark.evaluate.intervals import confidence_interval
 from phonemark.io.atomic import atomic_write
+from phonemark.io.keyed import write_keyed
 from phonemark.io.sheets import write_tsv
-from phonemark.io.text import read_lines, tokens
+from phonemark.io.tables import read_tokens
 
 SUMMARY_VERSION = 1
 
@@ -93,9 +94,8 @@ def _kinds(counts: ErrorCounts) -> tuple[int, int, int, int]:
 def write_details(directory: Path, score: Score, utt2spk: Mapping[str, str]) -> None:
     """The summary goes last, since it is what marks a decoding as scored."""
     for name, transcripts in ("ref.txt", score.references), ("hyp.txt", score.hypotheses):
-        with atomic_write(directory / name) as stream:
-            keys = (key for key in score.utterances if key in transcripts)
-            stream.writelines(" ".join([key, *transcripts[key]]) + "\n" for key in keys)
+        kept = transcripts.keys() & score.references.keys()
+        write_keyed(directory / name, {key: " ".join(transcripts[key]) for key in kept})
     header = ["error %", "length", "correct", "substitutions", "deletions", "insertions"]
     for name, groups in ("speaker", score.by_speaker(utt2spk)), ("utterance", score.utterances):
         rows = [[key, round(each.rate, 2), each.length, *_kinds(each)] for key, each in groups.items()]
@@ -118,9 +118,4 @@ def read_summary(directory: Path) -> Summary:
 
 
 def read_score(directory: Path) -> Score:
-    return Score(read_transcripts(directory / "ref.txt"), read_transcripts(directory / "hyp.txt"))
-
-
-def read_transcripts(path: Path) -> dict[str, list[str]]:
-    """A file of ours, by its path. A specifier could take an odd name for a command."""
-    return {key: words for key, *words in (tokens(line) for _, line in read_lines(path))}
+    return Score(*(dict(read_tokens(str(directory / name))) for name in ("ref.txt", "hyp.txt")))

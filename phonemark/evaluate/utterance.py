@@ -32,7 +32,7 @@ class Labels:
         for name, by_key in self.tiers.items():
             if key in by_key:
                 tiers[name] = by_key[key]
-            elif segment := (data.segments or {}).get(key):
+            elif segment := data.segments.get(key):
                 end = segment.end if segment.end > 0 else np.inf
                 tiers[name] = [
                     Interval(each.start - segment.start, each.end - segment.start, each.label)

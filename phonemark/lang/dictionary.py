@@ -32,7 +32,7 @@ def read_dictionary(path: str | Path) -> list[Entry]:
             )
         return silences.get(name) or standard_phone(name)
 
-    entries = []
+    entries: list[Entry] = []
     for number, (word, *fields) in _uncommented(path):
         try:
             probability = _probability(fields.pop(0)) if fields and _has_probabilities(path) else 1.0
@@ -47,7 +47,7 @@ def read_dictionary(path: str | Path) -> list[Entry]:
         entries.append((_VARIANT_NUMBER.sub("", word), phones, probability))
     if not entries:
         raise InputError(f"{path}: is empty; a lexicon has lines of 'word phone phone ...'")
-    return list(entries)
+    return entries
 
 
 def write_dictionary(path: str | Path, entries: Iterable[Entry]) -> None:

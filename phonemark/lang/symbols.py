@@ -6,7 +6,8 @@ SILENCE = "sil"  # always phone 0
 UNKNOWN = "spn"  # always phone 1: spoken noise, and any word that has no pronunciation
 START, END = "<s>", "</s>"  # of a sentence
 
-_SILENCES = {SILENCE, "sp", "pau", "h#", "<sil>", "!sil", START, END}
+_PAUSES = {"<sil>", "!sil", "#", START, END}
+_SILENCES = {SILENCE, "sp", "pau", "h#", *_PAUSES}
 _NOISES = {UNKNOWN, "nsn"}
 _TAG = re.compile(r"<[^<>]+>|\[[^\[\]]{3,}\]|\+.+\+")
 
@@ -25,7 +26,7 @@ def is_tag(word: str) -> bool:
 
 def is_pause(word: str) -> bool:
     """Whether a word marks silence in every lexicon. A bare "sil" may be a real word."""
-    return word.lower() in {"<sil>", "!sil", START, END}
+    return word.lower() in _PAUSES
 
 
 def is_reserved(symbol: str) -> bool:
