@@ -204,4 +204,4 @@ def _tables(exp_dir: Path) -> Iterator[Markup]:
 
 def _times(path: Path) -> Iterator[Markup]:
     if path.is_file():
-        yield table(*read_sheet(path))
+        yield table(*read_sheet(path), "times")

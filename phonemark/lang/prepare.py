@@ -4,7 +4,7 @@ import difflib
 import logging
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection
 from pathlib import Path
 
 from phonemark.errors import InputError
@@ -20,9 +20,10 @@ from phonemark.lang.symbols import SILENCE, UNKNOWN, is_pause, is_reserved, is_t
 
 logger = logging.getLogger(__name__)
 _MOST_SEARCHED = 100  # unknown words that get the slow search for a similar spelling
+_MANY_PHONES = 200
 
 
-def build_lexicon(words: Iterable[str], options: LangOptions) -> Lexicon:
+def build_lexicon(words: Collection[str], options: LangOptions) -> Lexicon:
     """The user's lexicon, and each of `words` that it lacks but that can be spelled."""
     if options.phone_transcripts and options.lexicon:
         raise InputError("--phone-transcripts needs no lexicon; leave out one of the two options")
@@ -45,8 +46,12 @@ def build_lexicon(words: Iterable[str], options: LangOptions) -> Lexicon:
             firsts.setdefault(fold(word) if options.fold_case else word, (word, phones, 1.0))
         entries = list(firsts.values())
     lexicon = Lexicon.from_entries(entries, fold_case=options.fold_case, speller=speller)
-    if lexicon.phones == [SILENCE, UNKNOWN]:
-        raise InputError("no word has a pronunciation; check the transcripts and the lexicon")
+    if not any(map(lexicon.is_speech, words)):
+        raise InputError(
+            f"none of the transcripts' words ({' '.join(list(words)[:3])}) has a pronunciation in "
+            f"{options.lexicon or 'letters'}; a lexicon has lines of 'word phone phone ...', "
+            "and --fold-case ignores capitals"
+        )
     return lexicon
 
 
@@ -81,6 +86,9 @@ def write_lang(lang_dir: str | Path, lexicon: Lexicon, counts: Counter[str], rul
         "oov_counts.txt": [" ".join(map(str, row)).rstrip() for row in unknown_words(lexicon, counts)],
         "settings.txt": [f"{name} {value}" for name, value in settings.items()],
     }
+    if not rules:
+        del files["rules.txt"]
+        (lang_dir / "rules.txt").unlink(missing_ok=True)
     for name, lines in files.items():
         with atomic_write(lang_dir / name) as stream:
             stream.writelines(line + "\n" for line in lines)
@@ -126,4 +134,9 @@ def warn_of_gaps(lexicon: Lexicon, counts: Counter[str]) -> None:
     if unheard := [phone for phone in lexicon.phones if phone not in {SILENCE, UNKNOWN, *heard}]:
         logger.warning(
             "these phones never occur in training, so their models are poor: %s", " ".join(unheard)
+        )
+    if len(lexicon.phones) > _MANY_PHONES:
+        logger.warning(
+            "%d phones are too many to train well; use a lexicon that has spaces between its phones",
+            len(lexicon.phones),
         )

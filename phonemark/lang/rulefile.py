@@ -45,6 +45,8 @@ def read_rules(name: str | Path) -> Rules:
             raise InputError(f"{path}:{number}: expected '{_FORMS[fields[0]]}'") from None
         except InputError as error:
             raise InputError(f"{path}:{number}: {error}") from None
+    if rules == Rules():
+        raise InputError(f"{path}: holds no rules; write some, or leave out --rules")
     return rules
 
 

@@ -78,6 +78,12 @@ def test_bad_lines_are_cited(lang, name, line, message):
         lang("a", f"a 1 a\n{line}\n", name)
 
 
+@pytest.mark.parametrize("entries", ["YES Y EH S\n", "yes,Y EH S\n"])
+def test_a_lexicon_that_fits_no_word_is_refused(lang, entries):
+    with pytest.raises(InputError, match="none of the transcripts' words .yes."):
+        lang("yes", entries)
+
+
 def test_kaldi_dict_dir(tmp_path):
     for name, content in {
         "lexicon.txt": "yes wrong\n",
@@ -92,7 +98,7 @@ def test_kaldi_dict_dir(tmp_path):
 def test_case_folding_and_near_matches(lang, caplog):
     entries, text = (
         "please p l\ndass d a s\nsixty-three s\ncolour k\n",
-        "Please Please daß sixtythree color zzz",
+        "Please Please daß sixtythree color zzz dass",
     )
     lexicon = lang(text, entries)
     assert unknown_words(lexicon, Counter(text.split())) == [
