@@ -1,0 +1,1 @@
+"""Option parsing and logging for the tools in bin/. The library never imports this."""

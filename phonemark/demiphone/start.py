@@ -1,28 +1,21 @@
 """First alignments, made with no model: by even spacing, or around stable points."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from phonemark.arrays import Array, Floats, Ints
+from phonemark.arrays import Floats, Ints
 from phonemark.demiphone.topology import STATES
 from phonemark.density.kmeans import sum_by_label
 from phonemark.density.mixtures import powers
+from phonemark.errors import InputError
+from phonemark.features.endpoints import pauses
 from phonemark.lang.lexicon import Lexicon
 from phonemark.search.alignment import ENDS_WORD, Alignment
 from phonemark.search.model import SILENCE_ID
+from phonemark.training.alignments import alignments_of, set_alignments
 from phonemark.training.blocks import Block
-
-_MIN_PAUSE = 20  # frames; a shorter quiet stretch may be the closure of a stop
-
-
-def pauses(energy: Floats) -> Array:
-    """A mask of the quiet frames that lie at an end of the utterance or in a long run."""
-    low, high = np.percentile(energy, [3, 97])
-    edges = np.flatnonzero(np.diff(energy < low + 0.3 * (high - low), prepend=False, append=False))
-    starts, ends = edges[::2], edges[1::2]
-    is_pause = (ends - starts >= _MIN_PAUSE) | (starts == 0) | (ends == len(energy))
-    steps = np.zeros(len(energy) + 1, np.int64)
-    steps[starts[is_pause]], steps[ends[is_pause]] = 1, -1
-    return np.cumsum(steps)[:-1] > 0
+from phonemark.training.corpus import Corpus
 
 
 def accumulate_flat(block: Block, lexicon: Lexicon) -> Floats:
@@ -36,6 +29,15 @@ def accumulate_flat(block: Block, lexicon: Lexicon) -> Floats:
         units[speech] = states[np.arange(len(speech)) * len(states) // max(len(speech), 1)]
         labels.append(units)
     return sum_by_label(powers(block.feats), np.concatenate(labels), STATES * len(lexicon.phones))
+
+
+def start_at_points(corpus: Corpus, points: Mapping[str, Ints]) -> None:
+    """Give the corpus alignments around a table's stable points, within those that it has."""
+    if not any(key in points for key in corpus.keys) or any(p.shape[1:] != (2,) for p in points.values()):
+        raise InputError("--points is not a table of (phone, frame) pairs for these utterances")
+    for block in corpus.blocks:
+        utterances = zip(block.keys, block.lengths, alignments_of(block), strict=True)
+        set_alignments(block, [around_points(points[k], n, a) if k in points else None for k, n, a in utterances])
 
 
 def around_points(points: Ints, frames: int, alignment: Alignment | None = None) -> Alignment:

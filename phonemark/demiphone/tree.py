@@ -21,7 +21,7 @@ from phonemark.search.model import SILENCE_ID, State, Triphone
 
 LEFT, PHONE, RIGHT, STARTS_WORD, ENDS_WORD = range(5)  # the fields of a Triphone
 LEAF = -1
-MIN_LEAF_FRAMES = 60
+MIN_LEAF_COUNT = 25  # occurrences; frames would flatter slow speech, whose frames repeat each other
 
 
 @stored("tree-units")
@@ -126,8 +126,8 @@ def grow_trees(
         allowed = np.flatnonzero((about_left == (position < STATES // 2)) | (kind == "tri"))
         says_yes = answers[allowed[:, None], triphones[rows].T[asks[allowed]]]
         total = stats.sums[rows, position].sum(axis=0)
-        frames = says_yes @ stats.sums[rows, position, 0]
-        usable = np.flatnonzero(np.minimum(frames, total[0] - frames) >= MIN_LEAF_FRAMES)
+        counts = says_yes @ stats.counts[rows]
+        usable = np.flatnonzero(np.minimum(counts, stats.counts[rows].sum() - counts) >= MIN_LEAF_COUNT)
         if len(usable):
             yes = says_yes[usable] @ stats.sums[rows, position]
             gains = log_likelihood(yes, floor) + log_likelihood(total - yes, floor) - log_likelihood(total, floor)

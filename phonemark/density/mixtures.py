@@ -10,7 +10,7 @@ from phonemark.arrays import Floats, Ints
 from phonemark.io.modelfile import stored
 
 MIN_FRAMES_PER_GAUSSIAN = 20  # to earn a split
-_PRIOR_FRAMES = 3.0  # of the average variance, which steadies a scarce Gaussian
+_PRIOR_FRAMES = 10.0  # of the average variance, which steadies a scarce Gaussian
 _VARIANCE_FLOOR = 0.01  # as a share of the average variance
 _MIN_COUNT = 4.0  # a Gaussian with fewer frames stays as it was
 

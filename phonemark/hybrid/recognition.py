@@ -4,26 +4,30 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from phonemark.arrays import Floats
+from phonemark.errors import InputError
 from phonemark.hybrid.sat import adapt_speakers
+from phonemark.io.tables import read_table, read_utt2spk
 from phonemark.search.alignment import Path
 from phonemark.search.decoding import DecodingGraph
 from phonemark.search.model import AcousticModel, Density, score_pieces
 from phonemark.search.options import SearchOptions
 from phonemark.training.alignments import set_alignments
-from phonemark.training.blocks import Block
+from phonemark.training.blocks import Block, stream_blocks
+from phonemark.training.corpus import Corpus, in_threads
+from phonemark.training.options import CorpusOptions
 from phonemark.training.viterbi import model_feats
 
-_ADAPTING = SearchOptions(lm_weight=12.0, beam=13.0, max_active=2000)  # a rough transcript is enough
+_ADAPTING = SearchOptions(lm_weight=12.0, beam=11.0, max_active=2000)  # a rough transcript is enough
 
 
-def adapted_feats(block: Block, model: AcousticModel, graph: DecodingGraph) -> Floats:
+def adapted_feats(block: Block, model: AcousticModel, graph: DecodingGraph | None) -> Floats:
     """The frames that the model's density scores.
 
     The unadapted mixtures give a first transcript and so a first transform; the adapted ones
     then give a better transcript and transform.
     """
     model.check_dim(block.feats)
-    if model.adaptation and "transforms" not in block.notes:
+    if model.adaptation and graph and "transforms" not in block.notes:
         for density in model.adaptation.unadapted, model.adaptation.target:
             feats = model_feats(block, model) if "transforms" in block.notes else block.feats
             found = _decode(block, feats, density, graph, _ADAPTING)
@@ -36,6 +40,31 @@ def recognize(block: Block, model: AcousticModel, graph: DecodingGraph) -> dict[
     """The best paths of each utterance."""
     found = _decode(block, adapted_feats(block, model, graph), model.density, graph, graph.options)
     return dict(zip(block.keys, found, strict=True))
+
+
+def recognize_features(
+    rspecifier: str, model: AcousticModel, graph: DecodingGraph, options: CorpusOptions
+) -> Iterator[tuple[str, list[Path]]]:
+    """The paths for each record, in the table's order. An archive or a pipe is taken as it comes."""
+    if rspecifier.startswith("scp"):
+        corpus = Corpus(rspecifier, options=options)
+        found = {key: paths for part in corpus.map(recognize, model, graph) for key, paths in part.items()}
+        yield from ((key, found.get(key, [])) for key in corpus.table)
+    else:
+        blocks = stream_blocks(read_table(rspecifier), read_utt2spk(options.utt2spk) if model.adaptation else {})
+        for part in in_threads(lambda block: recognize(block, model, graph), blocks, options.nj):
+            yield from part.items()
+
+
+def recognize_scores(rspecifier: str, graph: DecodingGraph) -> Iterator[tuple[str, list[Path]]]:
+    """The paths for each matrix of frames × all the model's units."""
+    for key, scores in read_table(rspecifier):
+        if scores.size and scores.shape[1:] != (graph.model_units,):
+            raise InputError(
+                f"{rspecifier}: {key} has {scores.shape[-1]} columns but the graph's model has "
+                f"{graph.model_units} units; give scores from that model, or features and --model"
+            )
+        yield key, graph.decode([scores[:, graph.graph.units]]) if scores.size else []
 
 
 def try_weights(

@@ -12,18 +12,20 @@ from phonemark.density.kmeans import sum_by_label
 from phonemark.density.lda import Projection, discriminants, scatter_statistics
 from phonemark.density.mixtures import Mixtures, powers
 from phonemark.density.splice import splice
+from phonemark.errors import InputError
 from phonemark.lang.lexicon import Lexicon
 from phonemark.search.graph import builder_for
 from phonemark.search.model import SILENCE_ID, AcousticModel, Triphone, Units
 from phonemark.training.alignments import frame_units
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus
-from phonemark.training.viterbi import model_feats, train
+from phonemark.training.viterbi import Curve, gaussians_for, model_feats, train
 
 PRIOR_FRAMES = 100.0  # of the model's own speech, which hold a scarce speaker's transform near the identity
 MIN_FRAMES = 100.0  # of speech; a speaker with less is not adapted
 _SILENCE_WEIGHT = 0.05
 _LDA_LAGS = np.array([-2, 0, 2])
+_ITERATIONS, _TURN_AT, _ADAPT_AT, _REALIGN_AT = 12, (1, 2, 3), (4, 6, 9), (8, 12)
 _SAMPLE_FRAMES = 120_000  # enough for one transform
 
 
@@ -68,13 +70,15 @@ def accumulate_shared_transform(block: Block, model: AcousticModel) -> Statistic
 
 
 def train_sat(
-    corpus: Corpus, unadapted: AcousticModel, lexicon: Lexicon, gaussians: int, lda_dim: int, iterations: int
-) -> tuple[AcousticModel, list[tuple[int, float]]]:
+    corpus: Corpus, unadapted: AcousticModel, lexicon: Lexicon, gaussians: int, lda_dim: int
+) -> tuple[AcousticModel, Curve]:
     """Grow new mixtures for the same units, from the alignments that the corpus carries.
 
     After LDA, a transform shared by all speakers turns the axes to suit diagonal Gaussians, as MLLT
     does. It joins the projection, so that the identity serves a speaker who has said too little.
     """
+    if unadapted.adaptation:
+        raise InputError("the model is adapted already; start from the one that it was trained from")
     units, projection = unadapted.units, Projection.identity(corpus.dim)
     if lda_dim:
         projection = Projection(_LDA_LAGS, discriminants(corpus.sum(accumulate_scatter, units, _LDA_LAGS), lda_dim))
@@ -86,14 +90,14 @@ def train_sat(
 
     def adapt(iteration: int, model: AcousticModel) -> AcousticModel:
         nonlocal projection
-        if lda_dim and iteration <= 3:
+        if lda_dim and iteration in _TURN_AT:
             stats = corpus.sample(_SAMPLE_FRAMES).sum(accumulate_shared_transform, with_target(model))
             projection = projection.then(estimate_transform(stats, prior_statistics(first, PRIOR_FRAMES)))
-        elif iteration in (4, 6, 9):
+        elif iteration in _ADAPT_AT:
             list(corpus.map(adapt_speakers, with_target(model)))
         return with_target(model)
 
     start = replace(unadapted, density=first, lm_weight=10.0)
-    realigns = (iterations * 2 // 3, iterations).__contains__
-    model, curve = train(corpus, start, lexicon, iterations, gaussians, realigns, adapt)
+    gaussians = gaussians or gaussians_for(corpus.frames)
+    model, curve = train(corpus, start, lexicon, _ITERATIONS, gaussians, _REALIGN_AT, adapt)
     return with_target(model), curve

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from phonemark.errors import InputError
 from phonemark.evaluate.errors import count_errors
 from phonemark.hybrid.recognition import try_weights
 from phonemark.search.decoding import DecodingGraph
@@ -20,26 +21,28 @@ _MAX_LINES = 5
 
 def tune(
     corpus: Corpus, model: AcousticModel, graph: DecodingGraph, references: Mapping[str, list[str]]
-) -> tuple[DecodingGraph, dict[tuple[float, float], float]]:
-    """The graph with the best weights, and the error rate of each (weight, penalty) tried.
+) -> tuple[DecodingGraph, dict[str, list[str]], dict[tuple[float, float], float]]:
+    """The graph with the best weights, what it recognises, and the error rate of each (weight, penalty) tried.
 
     It searches along one axis at a time. Error rates on little data are jagged, so each is
     averaged with its neighbours', and a tie goes to the smaller move.
     """
     references = {key: references[key] for key in corpus.keys if key in references}
+    if not any(references.values()):
+        raise InputError(f"{corpus.rspecifier}: none of its utterances has a transcript to tune on")
     rates: dict[Step, float] = {}
+    texts: dict[Step, dict[str, list[str]]] = {}
 
     def weights(step: Step) -> tuple[float, float]:
         weight = graph.options.lm_weight * _WEIGHT_RATIO ** step[0]
         return round(weight, 3), graph.options.insertion_penalty + _PENALTY_STEP * step[1]
 
     def measure(steps: list[Step]) -> None:
-        texts: list[dict[str, list[str]]] = [{} for _ in steps]
         for found in corpus.map(try_weights, model, graph, list(map(weights, steps))) if steps else ():
-            for text, part in zip(texts, found, strict=True):
-                text.update(part)
-        for step, text in zip(steps, texts, strict=True):
-            rates[step] = count_errors(references, {key: text[key] for key in references}).rate
+            for step, part in zip(steps, found, strict=True):
+                texts.setdefault(step, {}).update(part)
+        for step in steps:
+            rates[step] = count_errors(references, {key: texts[step][key] for key in references}).rate
 
     best, axis, moves = (0, 0), 0, np.arange(-2, 3)
     for line in range(_MAX_LINES):
@@ -55,4 +58,4 @@ def tune(
             axis = 1 - axis
     weight, penalty = weights(best)
     options = replace(graph.options, lm_weight=weight, insertion_penalty=penalty)
-    return replace(graph, options=options), {weights(step): rate for step, rate in sorted(rates.items())}
+    return replace(graph, options=options), texts[best], {weights(step): rate for step, rate in sorted(rates.items())}

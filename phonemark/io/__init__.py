@@ -1,0 +1,1 @@
+"""Files: text, tables, audio, data dirs, times and models."""

@@ -82,7 +82,7 @@ class Path:
     def word_phones(self) -> Ints:
         """For each word, its first phone and the one after its last."""
         last = np.flatnonzero(self.labels >= 0)
-        is_pause = (self.alignment.phones == SILENCE_ID) & (self.labels < 0)
-        spoken = np.flatnonzero(~is_pause)
+        ends_word = self.alignment.visits[self.alignment.phone_visits, ENDS_WORD] == 1
+        spoken = np.flatnonzero(~ends_word | (self.labels >= 0))  # neither pauses nor fillers
         first = spoken[np.searchsorted(spoken, np.append(0, last + 1)[:-1])]
         return np.stack([first, last + 1], axis=1)

@@ -1,15 +1,14 @@
 """All that decoding needs besides scores: the graph, its grammar and words, and the weights."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path as FilePath
 
 import numpy as np
 
 from phonemark.arrays import Floats
 from phonemark.errors import InputError
 from phonemark.features.frontend import FrontEnd
-from phonemark.io.modelfile import load_model, stored
+from phonemark.io.modelfile import stored
 from phonemark.lang.grammar import Grammar
 from phonemark.lang.lexicon import Lexicon
 from phonemark.search.alignment import Path
@@ -17,7 +16,7 @@ from phonemark.search.graph import Graph, GraphBuilder
 from phonemark.search.model import AcousticModel
 from phonemark.search.onepass import search
 from phonemark.search.options import SearchOptions
-from phonemark.search.phone_graph import PhoneGraph, phone_loop, prefix_tree
+from phonemark.search.phone_graph import PhoneArc, PhoneGraph, phone_loop, prefix_tree
 
 _UNKNOWN_ID = 1  # the phone of a word with no pronunciation
 
@@ -43,12 +42,17 @@ class DecodingGraph:
         return [self.grammar.words[label] for label in path.words]
 
 
-def word_graph(model: AcousticModel, lexicon: Lexicon, grammar: Grammar) -> DecodingGraph:
-    """For the words that both the grammar and the lexicon have; the lexicon uses the model's phones."""
+def word_graph(model: AcousticModel, lexicon: Lexicon, grammar: Grammar, fillers: Sequence[int] = ()) -> DecodingGraph:
+    """For the words that both the grammar and the lexicon have; the lexicon uses the model's phones.
+
+    `fillers` are phones that, like silence, may come between words and are not written out.
+    """
     words = [[p for p in lexicon.pronunciations(word) if _UNKNOWN_ID not in p.phones] for word in grammar.words]
     if not any(words):
         raise InputError("no word of the grammar has a pronunciation; do their spelling and case agree?")
-    return _compile(model, prefix_tree(words, unigram_log_probs(grammar).tolist()), grammar)
+    tree = prefix_tree(words, unigram_log_probs(grammar).tolist())
+    tree.arcs[0] += [PhoneArc(filler, 0, True, log_prob=-np.log(len(fillers))) for filler in fillers]
+    return _compile(model, tree, grammar)
 
 
 def phone_graph(model: AcousticModel, grammar: Grammar) -> DecodingGraph:
@@ -69,10 +73,6 @@ def unigram_log_probs(grammar: Grammar) -> Floats:
     log_probs = np.zeros(len(grammar.words))
     log_probs[grammar.word[arcs]] = np.maximum(grammar.log_prob[arcs], -15.0)
     return log_probs
-
-
-def read_graph(path: str | FilePath) -> DecodingGraph:
-    return load_model(path, DecodingGraph)
 
 
 def _compile(model: AcousticModel, phones: PhoneGraph, grammar: Grammar) -> DecodingGraph:

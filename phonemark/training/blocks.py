@@ -1,5 +1,6 @@
 """Blocks: the few minutes of speech that one step of a pass works on."""
 
+import logging
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -10,6 +11,7 @@ import numpy as np
 from phonemark.arrays import Floats, Ints
 from phonemark.io.modelfile import stored
 
+log = logging.getLogger(__name__)
 MAX_BLOCK_FRAMES = 30000  # more than this from one speaker is adapted to in parts
 
 
@@ -90,6 +92,9 @@ def stream_blocks(records: Iterable[tuple[str, Floats]], utt2spk: Mapping[str, s
     keys: list[str] = []
     feats: list[Floats] = []
     for key, matrix in records:
+        if matrix.size == 0 or not np.isfinite(matrix).all():
+            log.warning("%s: skipped, as its features are empty or not finite", key)
+            continue
         if keys and (utt2spk.get(key) != utt2spk[keys[0]] or sum(map(len, feats)) >= MAX_BLOCK_FRAMES):
             yield Block.of(keys, feats, utt2spk[keys[0]])
             keys, feats = [], []

@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from phonemark.arrays import Floats
-from phonemark.errors import InputError
+from phonemark.errors import InputError, check_losses
 from phonemark.features.frontend import FrontEnd, front_end_of
-from phonemark.io.tables import RandomAccessTable, read_tokens
+from phonemark.io.tables import RandomAccessTable, read_tokens, read_utt2spk
 from phonemark.training.blocks import Block, cut_blocks
 from phonemark.training.cluster import is_cluster, run_as_jobs
 from phonemark.training.options import CorpusOptions
@@ -20,7 +20,6 @@ from phonemark.training.statistics import add_up
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
-MAX_LOST = 0.05  # of the utterances, before a stage fails
 _KEEP_BYTES = 80e6  # features up to this size stay in memory between passes; larger are read again
 
 
@@ -86,8 +85,7 @@ class Corpus:
                 block.cache.clear()
 
     def check_losses(self, lost: int, cause: str) -> None:
-        if lost > max(1, MAX_LOST * len(self.keys)) or lost == len(self.keys):
-            raise InputError(f"{self.rspecifier}: {lost} of {len(self.keys)} utterances {cause}; see the warnings")
+        check_losses(lost, len(self.keys), f"of {self.rspecifier} {cause}")
 
     def _check(self, key: str) -> int:
         """The number of frames, or 0 if the utterance cannot be used."""
@@ -99,10 +97,6 @@ class Corpus:
             raise InputError(f"{self.rspecifier}: {key} is not a matrix with as many columns as the others")
         self.dim = feats.shape[1]
         return len(feats)
-
-
-def read_utt2spk(rspecifier: str) -> dict[str, str]:
-    return {key: speaker[0] for key, speaker in read_tokens(rspecifier) if speaker} if rspecifier else {}
 
 
 def in_threads(work: Callable[[Any], T], items: Iterable[Any], threads: int) -> Iterator[T]:

@@ -1,7 +1,7 @@
 """Viterbi training of hidden Markov models: align, accumulate, sum, update, grow."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +17,7 @@ from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus
 
 log = logging.getLogger(__name__)
+Curve = list[tuple[int, float]]
 _PRIOR_MOVES = np.array([3.0, 1.5, 0.5])  # stay, next, skip: what a unit with no data does
 
 
@@ -73,9 +74,9 @@ def train(
     lexicon: Lexicon,
     iterations: int,
     gaussians: int,
-    realigns: Callable[[int], bool],
+    realigns: Container[int],
     before: Callable[[int, AcousticModel], AcousticModel] = lambda _, model: model,
-) -> tuple[AcousticModel, list[tuple[int, float]]]:
+) -> tuple[AcousticModel, Curve]:
     """The trained model, and the log likelihood of a frame at each iteration that aligned.
 
     Mixtures grow geometrically through the first two thirds. `before` runs ahead of each iteration.
@@ -83,15 +84,15 @@ def train(
     curve, growing = [], max(1, 2 * iterations // 3)
     for iteration in range(1, iterations + 1):
         model = before(iteration, model)
-        stats = corpus.sum(accumulate, model, lexicon if realigns(iteration) else None)
+        stats = corpus.sum(accumulate, model, lexicon if iteration in realigns else None)
         density: Any = model.density
         density = density.updated(stats["density"])
         if isinstance(density, Mixtures) and iteration <= min(growing, iterations - 1):
             now = len(density.weights)
             density = density.grown(now * (gaussians / now) ** (1 / (growing - iteration + 1)), stats["density"])
         model = replace(model, density=density, transitions=estimate_transitions(stats["moves"]))
-        if realigns(iteration):
-            curve.append((iteration, stats["score"] / max(stats["moves"].sum(), 1)))
+        if iteration in realigns:
+            curve.append((iteration, round(float(stats["score"] / max(stats["moves"].sum(), 1)), 3)))
             log.info("iteration %d of %d: log likelihood %.3f a frame", iteration, iterations, curve[-1][1])
     corpus.check_losses(stats["lost"], "could not be aligned")
     return model, curve

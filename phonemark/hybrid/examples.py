@@ -1,0 +1,84 @@
+"""The network's training examples: shuffled windows of frames, perturbed, a piece of the corpus at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from phonemark.arrays import Floats, Ints
+from phonemark.hybrid.net_options import NetOptions
+from phonemark.hybrid.sat import frame_weights
+from phonemark.search.model import AcousticModel
+from phonemark.training.alignments import frame_units
+from phonemark.training.blocks import Block
+from phonemark.training.corpus import Corpus
+from phonemark.training.viterbi import model_feats
+
+_PIECE_FRAMES = 400_000
+_SILENCE_KEPT = 0.35  # silence is common and easy
+_WARP_GROUPS = 8
+
+
+@dataclass
+class Piece:
+    """Frames with their units, and the first and last frame of the utterance that each is in."""
+
+    feats: Floats
+    labels: Ints
+    first: Ints
+    last: Ints
+    chances: Floats  # of being an example in an epoch
+
+
+def label_block(block: Block, model: AcousticModel) -> Piece:
+    labels, offsets = frame_units(block, model.units), block.offsets
+    first, last = np.repeat(offsets[:-1], block.lengths), np.repeat(offsets[1:] - 1, block.lengths)
+    chances = np.where(frame_weights(labels, model.units) == 1, 1.0, _SILENCE_KEPT) * (labels >= 0)
+    return Piece(model_feats(block, model), labels, first, last, chances)
+
+
+def pieces(corpus: Corpus, model: AcousticModel, random: np.random.Generator) -> Iterator[Piece]:
+    """All the blocks, in random groups small enough to hold."""
+    order = random.permutation(len(corpus.blocks))
+    for group in np.array_split(order, min(len(order), -(-corpus.frames // _PIECE_FRAMES))):
+        parts = [corpus.run(corpus.blocks[index], label_block, model) for index in group]
+        starts = np.cumsum([0, *(len(part.labels) for part in parts)])
+        yield Piece(
+            np.concatenate([part.feats for part in parts]),
+            np.concatenate([part.labels for part in parts]),
+            np.concatenate([part.first + start for part, start in zip(parts, starts, strict=False)]),
+            np.concatenate([part.last + start for part, start in zip(parts, starts, strict=False)]),
+            np.concatenate([part.chances for part in parts]),
+        )
+
+
+def perturbed_batch(
+    piece: Piece, frames: Ints, lags: Ints, options: NetOptions, noise: Floats, random: np.random.Generator
+) -> tuple[Floats, Ints, Floats]:
+    """Windows around `frames`, two labels for each and those labels' shares.
+
+    `noise` is a long row of standard normal numbers: reading from it is cheaper than drawing anew.
+    """
+    count, dim = len(frames), piece.feats.shape[1]
+
+    def normal(*shape: int) -> Floats:
+        size = int(np.prod(shape))
+        start = random.integers(len(noise) - size)
+        return noise[start : start + size].reshape(shape)
+
+    tempo = np.exp(random.uniform(-options.tempo, options.tempo, (count, 1)))
+    rows = frames[:, None] + np.rint(lags * tempo).astype(np.int64)
+    windows = piece.feats.take(np.clip(rows, piece.first[frames, None], piece.last[frames, None]), axis=0)
+    if options.warp:
+        maps = np.eye(dim, dtype=np.float32) + normal(_WARP_GROUPS, dim, dim) * (options.warp / dim**0.5)
+        windows = (windows.reshape(_WARP_GROUPS, -1, dim) @ maps).reshape(windows.shape)
+        windows += options.warp * normal(count, 1, dim)
+    if options.mask:
+        windows *= random.random((count, len(lags), 1)) >= options.mask
+    inputs = windows.reshape(count, -1)
+    share = (options.mixup * random.random((count, 1))).astype(np.float32)
+    if options.mixup:
+        inputs += share * (inputs[::-1] - inputs)
+    inputs += options.noise * normal(*inputs.shape)
+    labels = piece.labels[frames]
+    return inputs, np.column_stack([labels, labels[::-1]]), np.hstack([1 - share, share])

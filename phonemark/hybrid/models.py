@@ -1,0 +1,31 @@
+"""Opening a model of any kind. Importing a stored class's module is what lets a file name it."""
+
+from pathlib import Path
+
+import numpy as np
+
+import phonemark.demiphone.counted
+import phonemark.demiphone.fillers
+import phonemark.demiphone.tree
+import phonemark.density.network
+import phonemark.density.semicontinuous  # noqa: F401
+from phonemark.errors import InputError
+from phonemark.features.frontend import check_features
+from phonemark.io.modelfile import load_model
+from phonemark.search.decoding import DecodingGraph
+from phonemark.search.model import AcousticModel
+
+
+def read_model(path: str | Path, feats_rspecifier: str = "") -> AcousticModel:
+    """An acoustic model, checked against the options of the features that it is to be used on."""
+    model = load_model(path, AcousticModel)
+    if feats_rspecifier and model.front_end:
+        check_features(model.front_end, feats_rspecifier)
+    return model
+
+
+def read_graph(path: str | Path, model: AcousticModel | None = None) -> DecodingGraph:
+    graph = load_model(path, DecodingGraph)
+    if model and not np.array_equal(graph.transitions, model.transitions):
+        raise InputError(f"{path}: was made for another model; run make-graph again")
+    return graph

@@ -1,0 +1,57 @@
+#!/usr/bin/env python3
+"""Print a hash of a step's inputs and settings. It imports little, as every step runs it.
+
+Usage: utils/fingerprint.py <file-or-folder>... -- <setting>...
+
+Example:
+  utils/fingerprint.py data/train data/lang -- gaussians 3000
+"""
+
+import hashlib
+import os
+import sys
+from collections.abc import Iterator
+
+LARGE = 16 << 20  # a larger file is known by its size and time, and so is audio
+
+
+def facts(path: str) -> Iterator[bytes]:
+    if os.path.isdir(path):
+        for name in sorted(os.listdir(path)):
+            inside = os.path.join(path, name)
+            if os.path.isfile(inside) and (not name.startswith(".") or name.startswith(".done.")):
+                yield os.fsencode(name)
+                yield from facts(inside)
+    elif os.path.isfile(path) and os.path.getsize(path) > LARGE:
+        yield size_and_time(path)
+    elif os.path.isfile(path):
+        with open(path, "rb") as stream:
+            content = stream.readline() if os.path.basename(path).startswith(".done.") else stream.read()
+        yield content
+        if os.path.basename(path) in ("wav.scp", "given.scp"):
+            yield from map(size_and_time, named_files(os.fsdecode(content)))
+
+
+def named_files(script: str) -> Iterator[str]:
+    """The files that a script file's lines name, in a command or before an offset too."""
+    for line in script.splitlines():
+        entry = "".join(line.split(maxsplit=1)[1:]).strip()
+        words = [word.strip("\"'") for word in entry.split()] if entry.endswith("|") else []
+        yield from filter(os.path.isfile, [entry, entry.rpartition(":")[0], *words])
+
+
+def size_and_time(path: str) -> bytes:
+    status = os.stat(path)
+    return f"{status.st_size} {status.st_mtime_ns}".encode()
+
+
+if "--" not in sys.argv:
+    print(__doc__)
+    sys.exit("--help" not in sys.argv)
+cut = sys.argv.index("--")
+inputs, settings = sys.argv[1:cut], sys.argv[cut + 1 :]
+digest = hashlib.sha256(os.fsencode("\0".join([os.getcwd(), os.environ.get("PHONEMARK_ENCODING", ""), *settings])))
+for path in [*inputs, *filter(os.path.isfile, settings)]:
+    for fact in facts(path):
+        digest.update(b"%d:" % len(fact) + fact)
+print(digest.hexdigest())

@@ -1,0 +1,69 @@
+# shellcheck shell=bash
+# What every run.sh starts with, after its options: those that all recipes share, and `stage`.
+set -euo pipefail
+recipe=$(CDPATH='' cd "$(dirname "$0")" && pwd)
+_common_options='stage=N # start at this stage, and redo it and the later ones
+stop_stage=N # stop after this stage
+nj=2 # jobs at once; results do not depend on it
+work=DIR # where everything is written; by default the folder of this recipe
+encoding=NAME # of text files that are not Unicode, such as cp1252'
+stage='' stop_stage=${stop_stage:-99} nj=2 work=$recipe encoding=${PHONEMARK_ENCODING:-}
+# shellcheck source=parse_options.sh
+. "$recipe/utils/parse_options.sh"
+[ $# -eq 0 ] || die "'$1' is not an option; see --help"
+[[ ${stage:-0} =~ ^[0-9]+$ && $stop_stage =~ ^[0-9]+$ && $nj =~ ^[1-9][0-9]*$ ]] ||
+  die "--stage, --stop-stage and --nj take whole numbers"
+
+# start_recipe VARIABLE...: move to the work dir. The variables hold paths, which become absolute first.
+start_recipe() {
+  local variable link
+  for variable in "$@" work; do
+    case ${!variable} in
+      '' | /*) ;;
+      *) printf -v "$variable" %s "$PWD/${!variable}" ;;
+    esac
+    [[ $variable == work || -z ${!variable} || -e ${!variable} ]] ||
+      die "--${variable//_/-}: ${!variable} does not exist"
+  done
+  if [ -d "${PHONEMARK_CORPORA:-}" ]; then PHONEMARK_CORPORA=$(cd "$PHONEMARK_CORPORA" && pwd); fi
+  # shellcheck source=../path.sh
+  . "$recipe/path.sh"
+  # shellcheck source=../cmd.sh
+  . "$recipe/cmd.sh"
+  export LC_ALL=C PHONEMARK_NJ=$nj PHONEMARK_REDO=$stage PHONEMARK_ENCODING=$encoding
+  mkdir -p "$work/log"
+  cd "$work"
+
+  exec 9>>.lock # held until the last process of this run has gone
+  python3 -S -c 'import fcntl; fcntl.flock(9, fcntl.LOCK_EX | fcntl.LOCK_NB)' 2>/dev/null ||
+    die "another run is using $work; wait for it, or give another --work"
+  for link in steps utils local path.sh; do
+    [ ! "$link" -ef "$PHONEMARK_ROOT/$link" ] || continue
+    [ -L "$link" ] || [ ! -e "$link" ] || die "$work/$link is in the way; give another --work"
+    ln -sfn "$PHONEMARK_ROOT/$link" "$link"
+  done
+  trap _end_stage EXIT
+}
+
+# if stage N "Title"; then ...; fi
+stage() {
+  _end_stage
+  [ "$1" -ge "${stage:-0}" ] && [ "$1" -le "$stop_stage" ] || return 1
+  printf '\n== Stage %s: %s\n' "$1" "$2"
+  _running=$1$'\t'$2 _started=$SECONDS
+}
+
+# A stage that had nothing to redo keeps the time of the run that did the work.
+_end_stage() {
+  [ -n "${_running:-}" ] || return 0
+  local times=log/stage_times.tsv
+  [ -s $times ] || printf 'stage\ttitle\tseconds\n' >$times
+  if ! grep -qF "$_running" $times || [ $((SECONDS - _started)) -gt 1 ]; then
+    {
+      head -n 1 $times
+      { tail -n +2 $times | awk -F '\t' -v n="${_running%%$'\t'*}" '$1 != n' &&
+        printf '%s\t%s\n' "$_running" $((SECONDS - _started)); } | sort -n
+    } >$times.partial && mv $times.partial $times
+  fi
+  _running=
+}

@@ -1,0 +1,56 @@
+# shellcheck shell=bash
+# What every script in steps/ starts with, after its options: strict mode, the tools, --nj and --cmd.
+set -euo pipefail
+export LC_ALL=C
+_utils=$(dirname "${BASH_SOURCE[0]}")
+_common_options='nj=2 # jobs at once; results do not depend on it
+cmd=utils/run.py # the launcher of jobs; see cmd.sh'
+nj=${PHONEMARK_NJ:-2}
+cmd=${train_cmd:-utils/run.py}
+# shellcheck source=parse_options.sh
+. "$_utils/parse_options.sh"
+# shellcheck source=../path.sh
+. "$_utils/../path.sh"
+case $cmd in utils/*) [ -d utils ] || cmd="$(printf %q "$PHONEMARK_ROOT")/$cmd" ;; esac
+_settings+=("$@")
+
+# begin_step OUT_DIR INPUT...
+# Ends the script if OUT_DIR was made from the same inputs and options. An input is a file, or a folder's
+# own files. One that is empty or absent is passed over, and a file named by an option counts unasked.
+begin_step() {
+  _stamp=$1/.done.$(basename "$0" .sh)
+  _fingerprint=$(python3 -S "$PHONEMARK_ROOT/utils/fingerprint.py" "$0" "${@:2}" -- "${_settings[@]}")
+  if [ -z "${PHONEMARK_REDO:-}" ] && _is_done "$1"; then
+    echo "$(basename "$0"): $1 is up to date"
+    exit 0
+  fi
+  echo "$(basename "$0"): making $1"
+  mkdir -p "$1/log"
+  rm -f "$_stamp" "$1"/.*.partial
+}
+
+# The stamp lists the files too, so that deleting one redoes the step.
+end_step() {
+  { echo "$_fingerprint" && ls "$(dirname "$_stamp")"; } >"$_stamp.partial"
+  mv "$_stamp.partial" "$_stamp"
+}
+
+_is_done() {
+  [ -f "$_stamp" ] || return 1
+  local line
+  {
+    read -r line && [ "$line" = "$_fingerprint" ] || return 1
+    while read -r line; do [ -e "$1/$line" ] || return 1; done
+  } <"$_stamp"
+}
+
+# run_jobs [JOB=1:N] LOG COMMAND...: through the launcher.
+run_jobs() { eval "$cmd" '"$@"'; }
+
+# run_here LOG COMMAND...: on this machine, with a log.
+run_here() { "$PHONEMARK_ROOT/utils/run.py" "$@"; }
+
+# run_on_corpus DATA LOG TOOL ARGUMENT...: a tool that makes passes over a corpus and launches its own jobs.
+run_on_corpus() {
+  run_here "$2" "$3" --utt2spk="ark:$1/utt2spk" --nj="$nj" --cmd="$cmd" --job-dir="$(dirname "$2")" "${@:4}"
+}
