@@ -18,5 +18,4 @@ begin_step "$dir" "$data/text" "$lang" "${held_out:+$held_out/text}"
 run_here "$dir/log/make_lm.log" est-ngram --lang="$lang" --units="$units" --order="$order" \
   --smoothing="$smoothing" --min-count="$min_count" --min-divergence="$min_divergence" --classes="$classes" \
   --widen="$widen" --held-out="${held_out:+$held_out/text}" "$data/text" "$dir/lm.arpa"
-grep '^LOG ' "$dir/log/make_lm.log"
 end_step

@@ -17,5 +17,4 @@ begin_step "$lang" "$data/text" "$lexicon" "$rules" "$lm" "$extra_text"
 run_here "$lang/log/prepare_lang.log" prepare-lang --lexicon="$lexicon" --rules="$rules" \
   --phone-transcripts="$phone_transcripts" --first-pronunciations="$first_pronunciations" \
   --fold-case="$fold_case" --lm="$lm" --extra-text="$extra_text" "$data/text" "$lang"
-grep -E '^(WARNING|LOG) ' "$lang/log/prepare_lang.log"
 end_step

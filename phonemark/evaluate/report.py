@@ -103,8 +103,9 @@ def _results(decodings: Sequence[Decoding], best: str) -> Iterator[Markup]:
         yield tag(
             "p",
             "★ marks the system that exp/best links to. " * bool(best),
-            "Intervals come from resampling the utterances. Weights are tuned on dev, so its figures flatter. "
-            "PC is the percentage correct, RA that less the insertions, and A is PC / (1 + insertions % / 100).",
+            "Intervals come from resampling the utterances. Weights are tuned on dev, so its figures "
+            "flatter. PC is the percentage correct, RA that less the insertions, and A is "
+            "PC / (1 + insertions % / 100).",
             class_="note",
         )
 

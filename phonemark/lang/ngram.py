@@ -79,7 +79,7 @@ class NgramModel:
         return sorted(h for h in found | {()} if END not in h and START not in h[1:])
 
     def grammar(self, keep: Callable[[str], bool] = lambda word: True) -> Grammar:
-        """The same probabilities exactly, for the words that `keep` accepts, with a state for each history."""
+        """The same probabilities, for the words that `keep` accepts, with a state for each history."""
         kept = {word for word in self.words if keep(word)}
         usable = kept | {START}
         histories = [history for history in self.histories() if usable.issuperset(history)]

@@ -122,7 +122,7 @@ def warn_of_gaps(lexicon: Lexicon, counts: Counter[str]) -> None:
         folded = {fold(word) for word in lexicon.words}
         by_case = sum(fold(word) in folded for word in unknown)
         logger.warning(
-            "%d words (%.1f%% of the text) have no pronunciation and are trained as %s: %s; see oov_counts.txt%s",
+            "%d words (%.1f%% of the text) are unknown and are trained as %s: %s; see oov_counts.txt%s",
             len(unknown),
             100 * sum(counts[word] for word in unknown) / counts.total(),
             UNKNOWN,

@@ -136,7 +136,7 @@ def test_curves_rise_in_order_and_stay_inside_the_chart(xs, step):
 
 def test_a_large_vocabulary_shows_only_its_confused_words():
     confusions = Counter({(f"w{index}", f"w{index}"): 5 for index in range(500)}) + Counter({("w1", "w2"): 3})
-    assert Page(confusion_matrix(confusions)).text.split() == ["w1", "w1", "5", "3", "w2", "w2", "5", "none", "none"]
+    assert Page(confusion_matrix(confusions)).text.strip() == "w1 w1 5 3 w2 w2 5 none none"
 
 
 def test_describe():
