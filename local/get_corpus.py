@@ -91,6 +91,8 @@ def audio_by_stem(directory: Path) -> dict[str, Path]:
 
 
 def write_utterances(data_dir: Path, utterances: list[Utterance]) -> None:
+    if not utterances:
+        raise InputError(f"{data_dir}: no recordings belong here, so the corpus is not whole; get it again")
     recordings = {each.key: str(each.audio) for each in utterances}
     speakers = {each.key: each.speaker for each in utterances}
     text = {each.key: each.words for each in utterances}

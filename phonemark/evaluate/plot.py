@@ -53,7 +53,12 @@ def save_picture(path: Path, picture: Picture, start: float = 0.0, end: float = 
     if not 0 <= start < end - 0.01:
         raise InputError(f"nothing to draw from {start:g} to {end:g} s; check --start and --end")
     labels = picture.title + "".join(each.label for tier in picture.tiers.values() for each in tier)
-    style: Any = {"font.family": fonts_for(labels), "font.size": 9, "text.parse_math": False, "svg.hashsalt": "0"}
+    style: Any = {
+        "font.family": fonts_for(labels),
+        "font.size": 9,
+        "text.parse_math": False,
+        "svg.hashsalt": "0",
+    }
     with matplotlib.rc_context(style), warnings.catch_warnings(), atomic_write(path, "wb") as stream:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # fonts_for has said so, once
         _draw(picture, start, end).savefig(stream, format=kind, dpi=130, metadata={"Date": None})
