@@ -78,9 +78,9 @@ class NgramModel:
                 found.add(history)
         return sorted(h for h in found | {()} if END not in h and START not in h[1:])
 
-    def grammar(self, keep: Callable[[str], bool] = lambda word: True) -> Grammar:
+    def grammar(self, keep: Callable[[str], bool] | None = None) -> Grammar:
         """The same probabilities, for the words that `keep` accepts, with a state for each history."""
-        kept = {word for word in self.words if keep(word)}
+        kept = set(filter(keep, self.words))
         usable = kept | {START}
         histories = [history for history in self.histories() if usable.issuperset(history)]
         numbers = {history: number for number, history in enumerate(histories)}
