@@ -14,14 +14,28 @@ stage='' stop_stage=${stop_stage:-99} nj=2 work=$recipe encoding=${PHONEMARK_ENC
 [[ ${stage:-0} =~ ^[0-9]+$ && $stop_stage =~ ^[0-9]+$ && $nj =~ ^[1-9][0-9]*$ ]] ||
   die "--stage, --stop-stage and --nj take whole numbers"
 
+absolute() {
+  case $1 in '' | /*) printf %s "$1" ;; *) printf %s "$PWD/$1" ;; esac
+}
+
+# choose_systems "WANTED" "ALLOWED": make `systems` an array of those wanted, in the allowed order.
+choose_systems() {
+  local name wanted=${1//,/ }
+  for name in $wanted; do
+    [[ " $2 " == *" $name "* ]] || die "--systems: '$name' is not one of $2"
+  done
+  systems=()
+  for name in $2; do
+    [[ " $wanted " != *" $name "* ]] || systems+=("$name")
+  done
+  [ ${#systems[@]} -gt 0 ] || die "--systems names none of $2"
+}
+
 # start_recipe VARIABLE...: move to the work dir. The variables hold paths, which become absolute first.
 start_recipe() {
   local variable link
   for variable in "$@" work; do
-    case ${!variable} in
-      '' | /*) ;;
-      *) printf -v "$variable" %s "$PWD/${!variable}" ;;
-    esac
+    printf -v "$variable" %s "$(absolute "${!variable}")"
     [[ $variable == work || -z ${!variable} || -e ${!variable} ]] ||
       die "--${variable//_/-}: ${!variable} does not exist"
   done

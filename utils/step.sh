@@ -31,7 +31,7 @@ begin_step() {
 
 # The stamp lists the files too, so that deleting one redoes the step.
 end_step() {
-  { echo "$_fingerprint" && ls "$(dirname "$_stamp")"; } >"$_stamp.partial"
+  { echo "$_fingerprint" && (cd "$(dirname "$_stamp")" && find . -maxdepth 1 -type f ! -name '.*'); } >"$_stamp.partial"
   mv "$_stamp.partial" "$_stamp"
 }
 

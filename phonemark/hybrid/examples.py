@@ -54,8 +54,8 @@ def pieces(corpus: Corpus, model: AcousticModel, random: np.random.Generator) ->
 
 def perturbed_batch(
     piece: Piece, frames: Ints, lags: Ints, options: NetOptions, noise: Floats, random: np.random.Generator
-) -> tuple[Floats, Ints, Floats]:
-    """Windows around `frames`, two labels for each and those labels' shares.
+) -> tuple[Floats, Ints]:
+    """Windows around `frames`, at another tempo, as if of another speaker and in noise; and their labels.
 
     `noise` is a long row of standard normal numbers: reading from it is cheaper than drawing anew.
     """
@@ -73,12 +73,6 @@ def perturbed_batch(
         maps = np.eye(dim, dtype=np.float32) + normal(_WARP_GROUPS, dim, dim) * (options.warp / dim**0.5)
         windows = (windows.reshape(_WARP_GROUPS, -1, dim) @ maps).reshape(windows.shape)
         windows += options.warp * normal(count, 1, dim)
-    if options.mask:
-        windows *= random.random((count, len(lags), 1)) >= options.mask
     inputs = windows.reshape(count, -1)
-    share = (options.mixup * random.random((count, 1))).astype(np.float32)
-    if options.mixup:
-        inputs += share * (inputs[::-1] - inputs)
     inputs += options.noise * normal(*inputs.shape)
-    labels = piece.labels[frames]
-    return inputs, np.column_stack([labels, labels[::-1]]), np.hstack([1 - share, share])
+    return inputs, piece.labels[frames]

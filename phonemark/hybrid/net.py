@@ -1,26 +1,30 @@
 """Train a network to score the units of an aligned model, in place of that model's own density."""
 
+import hashlib
 import logging
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from phonemark.arrays import Floats, Ints
 from phonemark.density.backprop import Adam, gradients, random_layers
 from phonemark.density.network import Network
+from phonemark.errors import InputError
 from phonemark.hybrid.examples import Piece, perturbed_batch, pieces
 from phonemark.hybrid.net_options import NetOptions
-from phonemark.io.modelfile import stored
+from phonemark.hybrid.sat import adapt_speakers
+from phonemark.io.modelfile import load_model, save_model, stored
 from phonemark.search.model import AcousticModel
 from phonemark.training.corpus import Corpus
 
 log = logging.getLogger(__name__)
 _HALF_BATCH = 256  # a batch is always two halves, so one thread and two give the same network
 _WARM_UP = 0.05  # of the training
-_LM_WEIGHT = 5.0
+_LM_WEIGHT = 6.0
 
 
 @stored("net-checkpoint")
@@ -29,6 +33,7 @@ class Checkpoint:
     """Training as it stands after an epoch. Going on from here gives what an unbroken run gives."""
 
     options: NetOptions
+    inputs: str  # a hash of the examples
     optimiser: Adam
     losses: list[float]
 
@@ -41,6 +46,10 @@ class Census:
     mean: Floats
     deviation: Floats
 
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self.counts.tobytes() + self.mean.tobytes() + self.deviation.tobytes()).hexdigest()
+
     @classmethod
     def of(cls, corpus: Corpus, model: AcousticModel) -> "Census":
         counts, sums = np.zeros(model.units.size), np.zeros((2, model.density.dim))
@@ -50,6 +59,29 @@ class Census:
             sums += chances @ piece.feats, chances @ np.square(piece.feats)
         mean, square = sums / counts.sum()
         return cls(counts, mean.astype(np.float32), np.sqrt(np.maximum(square - mean**2, 1e-6), dtype=np.float32))
+
+
+def train_net(
+    corpus: Corpus, model: AcousticModel, options: NetOptions, checkpoint: Path | None = None
+) -> tuple[AcousticModel, list[float]]:
+    """The model with a network trained on the corpus's alignments, and each epoch's cross-entropy."""
+    options = options.fitted(corpus.frames)
+    if min(options.width, options.stride, options.epochs) < 1 or min(options.depth, options.window) < 0:
+        raise InputError("--width, --depth, --window, --stride and --epochs cannot be negative, nor --stride 0")
+    model.check_dim(corpus.table[corpus.keys[0]])
+    for _ in range(2 if model.adaptation else 0):  # twice, as in decoding
+        list(corpus.map(adapt_speakers, model))
+    census = Census.of(corpus, model)
+    state = load_model(checkpoint, Checkpoint) if checkpoint and checkpoint.is_file() else None
+    if state and (state.options, state.inputs) != (options, census.digest):
+        state = None
+    elif state:
+        log.info("going on after epoch %d", len(state.losses))
+    for state in train_epochs(corpus, model, census, options, state):  # noqa: B020
+        if checkpoint:
+            save_model(checkpoint, state)
+    assert state is not None
+    return with_network(model, census, state), state.losses
 
 
 def window_lags(options: NetOptions) -> Ints:
@@ -64,7 +96,7 @@ def train_epochs(
     lags, random = window_lags(options), np.random.default_rng(options.seed)
     sizes = [len(lags) * model.density.dim, *[options.width] * options.depth, model.units.size]
     noise = random.standard_normal(1 << 20 | 4 * _HALF_BATCH * sizes[0], np.float32)
-    state = resumed or Checkpoint(options, Adam.starting_at(random_layers(sizes, random)), [])
+    state = resumed or Checkpoint(options, census.digest, Adam.starting_at(random_layers(sizes, random)), [])
     optimiser, total_steps = state.optimiser, options.epochs * census.counts.sum() / (2 * _HALF_BATCH)
 
     def learn(piece: Piece, frames: Ints, seed: int) -> tuple[float, list[Floats]]:
@@ -72,7 +104,7 @@ def train_epochs(
         return gradients(optimiser.layers, *batch)
 
     with ThreadPoolExecutor(1) as helper:
-        for epoch in range(len(state.losses), int(np.ceil(options.epochs))):
+        for epoch in range(len(state.losses), options.epochs):
             random, losses = np.random.default_rng([options.seed, epoch]), []
             for piece in pieces(corpus, model, random):
                 piece.feats -= census.mean
@@ -88,7 +120,7 @@ def train_epochs(
                     optimiser.step(slopes, more_slopes, rate, options.weight_decay)
                     losses.append((loss + more_loss) / (2 * _HALF_BATCH))
             state.losses.append(float(np.mean(losses)))
-            log.info("epoch %d of %g: cross-entropy %.3f", epoch + 1, options.epochs, state.losses[-1])
+            log.info("epoch %d of %d: cross-entropy %.3f", epoch + 1, options.epochs, state.losses[-1])
             yield state
 
 

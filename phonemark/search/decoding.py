@@ -59,8 +59,8 @@ def phone_graph(model: AcousticModel, grammar: Grammar) -> DecodingGraph:
     """For a grammar whose words are the model's phones. Neighbours agree on their contexts."""
     numbers = {phone: number for number, phone in enumerate(model.units.phones) if number > _UNKNOWN_ID}
     phones = {label: numbers[word] for label, word in enumerate(grammar.words) if word in numbers}
-    if not phones:
-        raise InputError("no word of the grammar is one of the model's phones")
+    if 2 * len(phones) < len(set(grammar.words) - set(model.units.phones[: _UNKNOWN_ID + 1])) or not phones:
+        raise InputError("most of the grammar's words are not the model's phones; is it a model of words?")
     return _compile(model, phone_loop(phones, model.units.sees_word_boundaries), grammar)
 
 

@@ -1,0 +1,86 @@
+#!/usr/bin/env bash
+# Build a recogniser or an aligner from your own data. See docs/data.md.
+# Systems: msp_mono msp_tri mono dph trl dptrl tri sat net; plsl for isolated; aligner for align.
+# Usage: egs/custom/run.sh --task TASK --train DATA_DIR [--test DATA_DIR] [options]
+# Example: egs/custom/run.sh --task words --train my/train --test my/test --lexicon my/lexicon.txt --work my/work
+task=words              # phones, words, isolated or align
+train=                  # data dir with wav.scp and text
+test=                   # data dir with wav.scp; with text it is scored too
+systems=                # built with what they need; by default the best chain for the task
+lexicon=                # a lexicon or a Kaldi dict dir; without it words are spelled by their letters
+rules=                  # spelling rules in place of a lexicon: a file, or japanese or spanish
+phone_transcripts=false # the transcripts are strings of phones
+fold_case=false         # look words up whatever their case
+lm=                     # ARPA model of words, or of phones for that task; by default one is estimated
+lm_order=               # of the estimated model; by default 3 for words and 4 for phones
+feats_config=           # options of compute-feats
+boundaries=             # align: CTM file or folder of TextGrids whose phone boundaries seed training
+reference=              # align: the same forms, to score against; never used in training
+. "$(dirname "$0")/utils/recipe.sh"
+
+[ -n "$train" ] || die "--train DATA_DIR is needed; see --help"
+case $task in
+  words) allowed="msp_mono msp_tri mono dph trl dptrl tri sat net" best="sat net" lm_order=${lm_order:-3} ;;
+  phones) allowed="msp_mono msp_tri mono dph trl dptrl tri sat net" best="sat net" lm_order=${lm_order:-4} ;;
+  isolated) allowed=plsl best=plsl ;;
+  align) allowed="msp_mono msp_tri mono dph trl dptrl tri sat net aligner" best=aligner ;;
+  *) die "--task must be phones, words, isolated or align, not '$task'" ;;
+esac
+choose_systems "${systems:-$best}" "$allowed"
+[ ! -f "$rules" ] || rules=$(absolute "$rules")
+start_recipe train test lexicon lm feats_config boundaries reference
+
+# Recognisers hold some training data out to choose their weights on.
+case $task in words | phones) whole=data/train_all dev=data/dev ;; *) whole=data/train dev= ;; esac
+tested=${test:+data/test}
+
+if stage 0 "Import the data"; then
+  steps/import_data.sh --needs-text true "$train" $whole
+  [ -z "$test" ] || steps/import_data.sh --like $whole "$test" data/test
+fi
+
+if stage 1 "Features"; then
+  if [ "$task" != isolated ] && [ "${systems[*]}" != aligner ]; then # those two make their own
+    for data in $whole $tested; do steps/make_feats.sh --feats-config "$feats_config" "$data"; done
+  fi
+  [ -z "$dev" ] || steps/cut_dev.sh $whole data/train $dev
+fi
+
+if stage 2 "Lexicon and language model"; then
+  spelling=(--lexicon "$lexicon" --rules "$rules" --phone-transcripts "$phone_transcripts" --fold-case "$fold_case")
+  case $task in
+    words) steps/prepare_lang.sh "${spelling[@]}" --lm "$lm" $whole data/lang ;;
+    phones) steps/prepare_lang.sh "${spelling[@]}" --first-pronunciations true $whole data/lang ;;
+    align) steps/prepare_lang.sh "${spelling[@]}" --extra-text "${tested:+$tested/text}" $whole data/lang ;;
+  esac
+  if [ -n "$dev" ] && [ -z "$lm" ]; then
+    steps/make_lm.sh --units "$task" --order "$lm_order" --widen true --held-out $dev data/train data/lang data/lm
+  fi
+fi
+
+if stage 3 "Train"; then
+  if [ "$task" = isolated ]; then
+    steps/train_plsl.sh data/train exp/plsl
+  else
+    steps/train_systems.sh --task "$task" --dev "$dev" --boundaries "$boundaries" data/train data/lang "${systems[@]}"
+  fi
+fi
+
+if stage 4 "Recognise or align"; then
+  for system in "${systems[@]}"; do
+    case $task in
+      words | phones) steps/recognize.sh --units "$task" "exp/$system" data/lang "${lm:-data/lm/lm.arpa}" ${tested:+"$tested"} ;;
+      isolated) [ -z "$test" ] || steps/decode_plsl.sh exp/plsl data/test exp/plsl/decode_test_words ;;
+      align)
+        for set in train ${test:+test}; do
+          steps/align.sh --reference "$reference" "data/$set" data/lang "exp/$system" "exp/$system/ali_$set"
+        done
+        ;;
+    esac
+  done
+fi
+
+if stage 5 "Report"; then
+  steps/choose_best.sh "${systems[@]}"
+  steps/report.sh
+fi

@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# Train a network to score another model's units. An interrupted run goes on from its last epoch.
+# Usage: steps/train_net.sh [options] <data> <from-dir> <dir>
+# Example: steps/train_net.sh data/train exp/sat exp/net
+config= # options of est-net
+. "$(dirname "$0")/../utils/step.sh"
+expect_arguments 3 "$@"
+data=$1 from=$2 dir=$3
+
+begin_step "$dir" "$data" "$from/final.mdl" "$from/ali.ark"
+run_on_corpus "$data" "$dir/log/train.log" est-net --config="$config" --checkpoint="$dir/checkpoint" \
+  --curve="$dir/curves/cross_entropy.tsv" "$from/final.mdl" "scp:$data/feats.scp" "ark:$from/ali.ark" \
+  "$dir/final.mdl"
+end_step

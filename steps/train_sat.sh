@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# Train a speaker-adapted model, with LDA and a transform for each speaker, on another model's units.
+# Usage: steps/train_sat.sh [options] <data> <lang> <from-dir> <dir>
+# Example: steps/train_sat.sh data/train data/lang exp/dph exp/sat
+lda_dim=40 # columns after LDA; 0 leaves the features as they are
+. "$(dirname "$0")/../utils/step.sh"
+expect_arguments 4 "$@"
+data=$1 lang=$2 from=$3 dir=$4
+
+begin_step "$dir" "$data" "$lang" "$from/final.mdl" "$from/ali.ark"
+run_on_corpus "$data" "$dir/log/train.log" est-sat --lda-dim="$lda_dim" --curve="$dir/curves/likelihood.tsv" \
+  "$from/final.mdl" "$lang" "scp:$data/feats.scp" "ark:$data/text" "ark:$from/ali.ark" \
+  "$dir/final.mdl" "ark:$dir/ali.ark"
+end_step

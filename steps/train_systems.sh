@@ -1,0 +1,44 @@
+#!/usr/bin/env bash
+# Train the systems named, each after those that it needs, under exp/.
+#   msp_mono → msp_tri;  mono → dph, trl, dptrl, tri;  dph → sat → net;  aligner
+# Usage: steps/train_systems.sh [options] <data> <lang> <system>...
+# Example: steps/train_systems.sh data/train data/lang tri net
+task=words   # what they are for: words, phones or align
+dev=data/dev # development data dir, if there is one
+boundaries=  # corrected phone boundaries, which seed the aligner
+. "$(dirname "$0")/../utils/step.sh"
+expect_arguments 3-99 "$@"
+data=$1 lang=$2
+shift 2
+export PHONEMARK_NJ=$nj train_cmd=$cmd
+
+built=
+build() {
+  case " $built " in *" $1 "*) return ;; esac
+  case $1 in
+    msp_mono) steps/train_msp.sh --dev "$dev" "$data" "$lang" exp/msp_mono ;;
+    msp_tri)
+      build msp_mono
+      steps/train_msp_tri.sh --dev "$dev" "$data" "$lang" exp/msp_mono exp/msp_tri
+      ;;
+    mono) steps/train_hmm.sh "$data" "$lang" exp/mono ;;
+    dph | trl | dptrl | tri)
+      build mono
+      # A loop of phones knows no words, so its units had better not either.
+      if [ "$task" = phones ]; then contexts=(--across-words true --word-edges false); else contexts=(--word-edges true); fi
+      steps/train_hmm.sh --units "$1" "${contexts[@]}" --from exp/mono "$data" "$lang" "exp/$1"
+      ;;
+    sat)
+      build dph
+      steps/train_sat.sh "$data" "$lang" exp/dph exp/sat
+      ;;
+    net)
+      build sat
+      steps/train_net.sh "$data" exp/sat exp/net
+      ;;
+    aligner) steps/train_aligner.sh --boundaries "$boundaries" "$data" "$lang" exp/aligner ;;
+    *) die "unknown system '$1'; choose from msp_mono msp_tri mono dph trl dptrl tri sat net aligner" ;;
+  esac
+  built+=" $1"
+}
+for system in "$@"; do build "$system"; done
