@@ -16,7 +16,7 @@ MOST_SECONDS = 6.0
 _PIXELS_A_SECOND = 300
 
 
-def example_figure(caption: str, audio: Audio, tiers: dict[str, list[Interval]]) -> Markup:
+def example_figure(key: str, words: list[str], audio: Audio, tiers: dict[str, list[Interval]]) -> Markup:
     """Only the start of a long utterance, which keeps the page small."""
     shown = Audio(audio.samples[: int(MOST_SECONDS * audio.rate)], audio.rate)
     tiers = {name: [each for each in tier if middle(each) < shown.duration] for name, tier in tiers.items()}
@@ -32,7 +32,7 @@ def example_figure(caption: str, audio: Audio, tiers: dict[str, list[Interval]])
         ]
 
     marks = [tag("i", title=each.label, style=f"left: {percent(middle(each))}") for each in points]
-    image = tag("img", src=_data_url("image/png", _png(shown)), alt=f"Spectrogram of {caption}")
+    image = tag("img", src=_data_url("image/png", _png(shown)), alt=f"Spectrogram of {key}")
     picture = tag("div", image, *boxes(next(iter(tiers.values()), []), False), *marks, class_="spectrogram")
     rows = (tag("div", *boxes(tier, True), class_="tier", title=name) for name, tier in tiers.items())
     style = f"--size: {round(shown.duration * _PIXELS_A_SECOND)}px"
@@ -42,7 +42,7 @@ def example_figure(caption: str, audio: Audio, tiers: dict[str, list[Interval]])
     note = f" {extent}, up to {top_frequency(audio) / 1000:g} kHz" + "; dots are stable points" * bool(points)
     return tag(
         "figure",
-        tag("figcaption", tag("b", caption), note),
+        tag("figcaption", tag("b", key, " ", tag("bdi", " ".join(words[:20]))), note),
         tag("div", tag("div", picture, *rows, class_="utterance", style=style), class_="scroll"),
         tag("audio", controls="", src=_data_url("audio/wav", _wav(shown))),
     )

@@ -28,6 +28,8 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; media-s
 _MOST_ROWS = 200
 _MOST_PAIRS = 150
 _WORST = 8
+_RATE_COLUMNS = ["System", "Error %", "95% interval", ""]
+_COUNT_COLUMNS = ["Sub", "Del", "Ins", "Of", "Sentence error %", "PC", "RA", "A"]
 
 
 def make_report(work_dir: Path, title: str, examples: int) -> str:
@@ -73,32 +75,18 @@ def _featured(decodings: Sequence[Decoding], best: str) -> list[Decoding]:
 
 def _results(decodings: Sequence[Decoding], best: str) -> Iterator[Markup]:
     groups = scored_groups(decodings)
-    header = [
-        "System",
-        "Error %",
-        "95% interval",
-        "",
-        "Sub",
-        "Del",
-        "Ins",
-        "Sentence error %",
-        "PC",
-        "RA",
-        "A",
-    ]
     for (data_set, units), group in groups.items():
         widest = max(max(summary.interval[1], summary.counts.rate) for _, summary in group)
         rows = []
         for each, summary in group:
             counts, (low, high) = summary.counts, summary.interval
-            kinds = counts.substitutions, counts.deletions, counts.insertions
+            kinds = counts.substitutions, counts.deletions, counts.insertions, counts.length
             measures = counts.percent(counts.correct), counts.recognition_accuracy, counts.accuracy
             name = tag("b", each.label, " ★") if each.label == best else each.label
             interval = f"{low:.1f} to {high:.1f}", interval_bar(counts.rate, low, high, widest)
             rows.append([name, tag("b", counts.rate), *interval, *kinds, counts.sentence_rate, *measures])
-        size = f" {counts.length} {units} in {counts.sentences} utterances"
-        yield tag("h3", f"{data_set}: {units}", tag("small", size))
-        yield table(header, rows, "results")
+        yield tag("h3", f"{data_set}: {units}", tag("small", f" {counts.sentences} utterances"))
+        yield table(_RATE_COLUMNS + _COUNT_COLUMNS, rows, "results")
     if groups:
         yield tag(
             "p",
@@ -120,8 +108,8 @@ def _errors(decoding: Decoding) -> Iterator[Markup]:
     yield tag("h4", "Confusions", tag("small", " what was said, down; what was recognised, across"))
     yield confusion_matrix(score.confusions())
     yield tag("h4", "Worst utterances", tag("small", " reference above, hypothesis below"))
-    for key in sorted(wrong, key=lambda key: -score.utterances[key].errors)[:_WORST]:
-        yield _aligned(score, key)
+    worst = sorted(wrong, key=lambda key: -score.utterances[key].errors)[:_WORST]
+    yield tag("div", *(_aligned(score, key) for key in worst), class_="worst")
     header, rows = read_sheet(decoding.path / "scoring/speakers.tsv")
     if 1 < len(rows) < len(score.utterances):
         yield tag("h4", "Speakers", tag("small", " the worst first"))
@@ -174,7 +162,7 @@ def _figures(directory: Path, data_dir: Path, count: int) -> Iterator[Markup]:
     step = max(len(keys) // count, 1)
     for key in (key for offset in range(step) for key in keys[(offset + step // 2) % step :: step]):
         if (tiers := labels.of(data, key)) and len((audio := data.audio(key)).samples):
-            yield example_figure(key, audio, tiers)
+            yield example_figure(key, data.text.get(key, []), audio, tiers)
 
 
 def _sheets(exp_dir: Path, folder: str) -> Iterator[tuple[str, list[str], list[list[str]]]]:

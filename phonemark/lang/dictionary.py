@@ -33,15 +33,16 @@ def read_dictionary(path: str | Path) -> list[Entry]:
         return silences.get(name) or standard_phone(name)
 
     entries: list[Entry] = []
+    weighted = _has_probabilities(path)
     for number, (word, *fields) in _uncommented(path):
         try:
-            probability = _probability(fields.pop(0)) if fields and _has_probabilities(path) else 1.0
+            probability = _probability(fields.pop(0)) if fields and weighted else 1.0
             if not fields:
                 raise InputError(f"'{word}' has no pronunciation; write its phones after it, with spaces")
             if is_reserved(word):
                 raise InputError(f"the word '{word}' is a reserved symbol; remove the line")
             # Pauses between words are the search's business, so silence is never part of a word.
-            phones = [phone for phone in map(rename, fields) if phone != SILENCE] or [SILENCE]
+            phones = tuple([phone for phone in map(rename, fields) if phone != SILENCE] or [SILENCE])
         except InputError as error:
             raise InputError(f"{path}:{number}: {error}") from None
         entries.append((_VARIANT_NUMBER.sub("", word), phones, probability))
@@ -51,9 +52,10 @@ def read_dictionary(path: str | Path) -> list[Entry]:
 
 
 def write_dictionary(path: str | Path, entries: Iterable[Entry]) -> None:
+    weighted = _has_probabilities(Path(path))
     with atomic_write(path) as stream:
         for word, phones, probability in entries:
-            weight = f"{probability:.6g}\t" if _has_probabilities(Path(path)) else ""
+            weight = f"{probability:.6g}\t" if weighted else ""
             stream.write(f"{word}\t{weight}{' '.join(phones)}\n")
 
 

@@ -31,4 +31,4 @@ def is_pause(word: str) -> bool:
 
 def is_reserved(symbol: str) -> bool:
     """Whether Kaldi keeps a symbol for its transducers: <eps>, #0, #1, ..."""
-    return re.fullmatch(r"<eps>|#[0-9]+", symbol) is not None
+    return symbol == "<eps>" or (symbol[:1] == "#" and symbol[1:].isdigit())

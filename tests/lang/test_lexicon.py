@@ -92,7 +92,7 @@ def test_kaldi_dict_dir(tmp_path):
         "optional_silence.txt": "HUSH\n",
     }.items():
         (tmp_path / name).write_text(content)
-    assert read_dictionary(tmp_path) == [("yes", ["Y"], 1), ("!quiet", ["sil"], 1), ("<unk>", ["spn"], 1)]
+    assert read_dictionary(tmp_path) == [("yes", ("Y",), 1), ("!quiet", ("sil",), 1), ("<unk>", ("spn",), 1)]
 
 
 def test_case_folding_and_near_matches(lang, caplog):
