@@ -3,9 +3,8 @@
 # Usage: steps/make_graph.sh [options] <model> <lang> <grammar-source> <dir>
 # Example: steps/make_graph.sh --dev data/dev exp/dph/final.mdl data/lang data/lm/lm.arpa exp/dph/decode_dev_words
 units=words   # words or phones
-grammar=arpa  # arpa; or free, sentences or connectivity, from a file of transcripts (free takes "all" too)
+grammar=arpa  # arpa; or free, sentences or connectivity, from a file of transcripts (free takes "all" too); or keywords
 dev=          # development data dir
-keywords=false # the graph has only some of the words spoken
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 4 "$@"
 model=$1 lang=$2 source=$3 dir=$4
@@ -14,7 +13,8 @@ begin_step "$dir" "$model" "$lang" "$source" "$dev"
 run_here "$dir/log/make_graph.log" make-graph --units="$units" --grammar="$grammar" \
   "$model" "$lang" "$source" "$dir/graph"
 if [ -n "$dev" ]; then
-  text=ark:$dev/text
+  text=ark:$dev/text keywords=false
+  [ "$grammar" != keywords ] || keywords=true
   [ "$units" = words ] || text="ark:words-to-phones $(printf '%q %q' "$lang" "$text") ark,t:- |"
   run_on_corpus "$dev" "$dir/log/tune.log" tune-graph --keywords-only="$keywords" --table="$dir/weights.tsv" \
     "$model" "$dir/graph" "scp:$dev/feats.scp" "$text" "$dir/graph" "ark,t:$dir/hyp.txt"

@@ -13,7 +13,7 @@ phone_transcripts=false # the transcripts are strings of phones
 fold_case=false         # look words up whatever their case
 lm=                     # ARPA model of words, or of phones for that task; by default one is estimated
 lm_order=               # of the estimated model; by default 3 for words and 4 for phones
-feats_config=           # options of compute-feats
+feats_config=           # options of compute-feats; by default conf/feats.conf
 boundaries=             # align: CTM file or folder of TextGrids whose phone boundaries seed training
 reference=              # align: the same forms, to score against; never used in training
 . "$(dirname "$0")/utils/recipe.sh"
@@ -41,7 +41,7 @@ fi
 
 if stage 1 "Features"; then
   if [ "$task" != isolated ] && [ "${systems[*]}" != aligner ]; then # those two make their own
-    for data in $whole $tested; do steps/make_feats.sh --feats-config "$feats_config" "$data"; done
+    for data in $whole $tested; do steps/make_feats.sh --feats-config "${feats_config:-$recipe/conf/feats.conf}" "$data"; done
   fi
   [ -z "$dev" ] || steps/cut_dev.sh $whole data/train $dev
 fi

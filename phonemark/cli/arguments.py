@@ -28,10 +28,14 @@ class Option:
         except (KeyError, ValueError):
             value = float("nan")
         if value != value:
-            wanted = {bool: "true or false", int: "a whole number", float: "a number with a decimal point"}[kind]
+            wanted = {bool: "true or false", int: "a whole number", float: "a number with a decimal point"}[
+                kind
+            ]
             raise InputError(f"--{self.name} needs {wanted}, not '{text}'")
         if self.choices and value not in self.choices:
-            raise InputError(f"--{self.name} must be one of {', '.join(map(str, self.choices))}, not '{text}'")
+            raise InputError(
+                f"--{self.name} must be one of {', '.join(map(str, self.choices))}, not '{text}'"
+            )
         return value
 
 
@@ -57,7 +61,9 @@ class Arguments:
 
     @staticmethod
     def _fields(options: Any, values: dict[str, Any]) -> dict[str, Any]:
-        return {field.name: values[field.name] for field in dataclasses.fields(options) if field.name in values}
+        return {
+            field.name: values[field.name] for field in dataclasses.fields(options) if field.name in values
+        }
 
 
 def parse(words: list[str], options: dict[str, Option]) -> tuple[dict[str, Any], list[str]]:
@@ -98,7 +104,9 @@ def _scan(words: list[str], options: dict[str, Option], positionals: list[str]) 
         name = name.lower().replace("_", "-")
         if name not in options:
             near = difflib.get_close_matches(name, options, 1)
-            raise InputError(f"unknown option --{name}; " + (f"did you mean --{near[0]}?" if near else "see --help"))
+            raise InputError(
+                f"unknown option --{name}; " + (f"did you mean --{near[0]}?" if near else "see --help")
+            )
         if not equals and isinstance(options[name].default, bool):
             text = rest.pop() if rest and rest[-1] in ("true", "false") else "true"
         elif not equals and name == "verbose":

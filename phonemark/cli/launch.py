@@ -48,7 +48,9 @@ class Launch(NamedTuple):
 
     def script(self, job: int) -> str:
         """Bash that runs one job and prints its log. Only the shell's operators are left unquoted."""
-        words = [word if word in _OPERATORS else shlex.quote(self._numbered(word, job)) for word in self.words]
+        words = [
+            word if word in _OPERATORS else shlex.quote(self._numbered(word, job)) for word in self.words
+        ]
         threads = self.options.get("--num-threads", "1")
         return "\n".join(
             [

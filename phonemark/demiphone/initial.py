@@ -50,7 +50,7 @@ def choose_units(stats: ContextStatistics, phones: list[str], options: UnitOptio
         return CountedUnits.monophones(phones)
     if options.units == "tri" or (options.units == "dph" and not options.threshold):
         leaves = options.states or round((600 if options.units == "dph" else 700) * scale**0.6)
-        return grow_trees(options.units, phones, stats, leaves, options.across_words, options.word_edges)
+        return grow_trees(phones, stats, leaves, options)
     threshold = options.threshold or max(15, round(30 * scale**0.6))
     return CountedUnits.choose(options.units, phones, stats.counted, threshold, options.across_words)
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from phonemark.arrays import Array, Floats, Ints
 from phonemark.demiphone.contexts import ContextStatistics
+from phonemark.demiphone.options import UnitOptions
 from phonemark.demiphone.topology import CONTEXT_FREE, STATES, two_demiphones, whole_phone
 from phonemark.density.kmeans import sum_by_label
 from phonemark.density.mixtures import moments
@@ -109,15 +110,15 @@ def find_questions(stats: ContextStatistics, phones: int, floor: Floats, word_ed
 
 
 def grow_trees(
-    kind: str, phones: list[str], stats: ContextStatistics, leaves: int, across_words: bool, word_edges: bool
+    phones: list[str], stats: ContextStatistics, leaves: int, options: UnitOptions
 ) -> TreeUnits:
     """Split the leaf whose best question gains most likelihood, until there are `leaves`."""
-    triphones = stats.triphones.copy()
+    kind, across_words, triphones = options.units, options.across_words, stats.triphones.copy()
     if not across_words:
         triphones[triphones[:, STARTS_WORD] == 1, LEFT] = SILENCE_ID
         triphones[triphones[:, ENDS_WORD] == 1, RIGHT] = SILENCE_ID
     floor = 0.02 * moments(stats.sums.sum(axis=(0, 1)))[2] + 1e-9
-    asks, answers = find_questions(stats, len(phones), floor, word_edges and across_words)
+    asks, answers = find_questions(stats, len(phones), floor, options.word_edges and across_words)
     about_left = np.isin(asks, (LEFT, STARTS_WORD))
     nodes = [[LEAF, 0, 0] for _ in range(STATES * len(phones))]
     candidates: list[tuple[float, int, int, int, Ints, Ints]] = []
@@ -127,7 +128,7 @@ def grow_trees(
         says_yes = answers[allowed[:, None], triphones[rows].T[asks[allowed]]]
         total = stats.sums[rows, position].sum(axis=0)
         counts = says_yes @ stats.counts[rows]
-        usable = np.flatnonzero(np.minimum(counts, stats.counts[rows].sum() - counts) >= MIN_LEAF_COUNT)
+        usable = np.flatnonzero(np.minimum(counts, stats.counts[rows].sum() - counts) >= (options.threshold or MIN_LEAF_COUNT))
         if len(usable):
             yes = says_yes[usable] @ stats.sums[rows, position]
             gains = log_likelihood(yes, floor) + log_likelihood(total - yes, floor) - log_likelihood(total, floor)

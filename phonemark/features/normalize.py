@@ -20,7 +20,9 @@ def mean_and_deviation(matrices: Iterable[Floats]) -> tuple[Floats, Floats]:
     return mean, np.sqrt(np.maximum(squares / max(frames, 1) - mean**2, 1e-4))
 
 
-def speaker_moments(table: Mapping[str, Floats], utt2spk: Mapping[str, str]) -> dict[str, tuple[Floats, Floats]]:
+def speaker_moments(
+    table: Mapping[str, Floats], utt2spk: Mapping[str, str]
+) -> dict[str, tuple[Floats, Floats]]:
     """For each sound utterance of a known speaker, that speaker's mean and deviation."""
     speakers: dict[str, list[str]] = {}
     for key in sorted(table):

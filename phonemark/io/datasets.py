@@ -20,7 +20,11 @@ def find_problems(path: Path, needs_text: bool) -> list[str]:
     """Everything that is wrong with a data dir, each with its file and line."""
     problems: list[str] = []
     data = read_data_dir(path, problems)
-    names = [name for name in ("wav.scp", "segments", "feats.scp", "text", "utt2spk", "spk2utt") if (path / name).is_file()]
+    names = [
+        name
+        for name in ("wav.scp", "segments", "feats.scp", "text", "utt2spk", "spk2utt")
+        if (path / name).is_file()
+    ]
     files = {name: dict(read_keyed(path / name, problems=[])) for name in names}
     lister = next(name for name in ("segments", "wav.scp", "feats.scp") if name in files)
 
@@ -48,13 +52,17 @@ def find_problems(path: Path, needs_text: bool) -> list[str]:
     for number, line in read_lines(path / "text") if "text" in files else ():
         if odd := _ODD_SPACE.search(line):
             name = unicodedata.name(odd[0], "a control character")
-            problems.append(f"{path / 'text'}:{number}: holds U+{ord(odd[0]):04X} ({name}); use a plain space")
+            problems.append(
+                f"{path / 'text'}:{number}: holds U+{ord(odd[0]):04X} ({name}); use a plain space"
+            )
     return problems
 
 
 def consistent(data: DataDir) -> DataDir:
     """The utterances that have audio or features, and a transcript if any has."""
-    return data.subset(key for key in data.utterances if _has_sound(data, key) and (key in data.text or not data.text))
+    return data.subset(
+        key for key in data.utterances if _has_sound(data, key) and (key in data.text or not data.text)
+    )
 
 
 def development_keys(data: DataDir) -> list[str]:

@@ -30,7 +30,9 @@ def survey_audio(data: DataDir) -> tuple[DataDir, int]:
             segments[key] = segments[key]._replace(end=end)
         durations[key] = end - start
         rates.append(rate)
-    check_losses(len(data.utterances) - len(durations), len(data.utterances), f"of {data.path} have no usable audio")
+    check_losses(
+        len(data.utterances) - len(durations), len(data.utterances), f"of {data.path} have no usable audio"
+    )
     surveyed = replace(data, durations=durations, segments=segments, feats={}, frames={}).subset(durations)
     return surveyed, min(sorted(rates)[len(rates) // 10], MAX_RATE)
 

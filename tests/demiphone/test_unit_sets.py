@@ -8,6 +8,7 @@ from phonemark.demiphone.contexts import ContextStatistics
 from phonemark.demiphone.counted import ANY, BOUNDARY, CountedUnits
 from phonemark.demiphone.coverage import composition_table, count_triphones, generation_table, saturation_table
 from phonemark.demiphone.fillers import FillerUnits, syllables
+from phonemark.demiphone.options import UnitOptions
 from phonemark.demiphone.start import around_points
 from phonemark.features.endpoints import pauses
 from phonemark.demiphone.tree import grow_trees
@@ -83,7 +84,7 @@ def statistics_where_the_left_class_matters():
 @pytest.mark.parametrize(("kind", "differing"), [("tri", 4), ("dph", 2)])
 def test_trees_find_the_class_that_matters(kind, differing):
     stats = statistics_where_the_left_class_matters()
-    units = grow_trees(kind, list("0123456"), stats, 28 + differing, across_words=True, word_edges=True)
+    units = grow_trees(list("0123456"), stats, 28 + differing, UnitOptions(units=kind))
     assert units.size == 28 + differing
     assert units_of(units, 2, 6, 2) == units_of(units, 3, 6, 5)
     same = Counter(a == b for a, b in zip(units_of(units, 2, 6, 2), units_of(units, 4, 6, 2), strict=True))
