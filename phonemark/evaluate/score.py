@@ -98,7 +98,7 @@ def write_details(directory: Path, score: Score, utt2spk: Mapping[str, str]) -> 
         write_keyed(directory / name, {key: " ".join(transcripts[key]) for key in kept})
     header = ["error %", "length", "correct", "substitutions", "deletions", "insertions"]
     for name, groups in ("speaker", score.by_speaker(utt2spk)), ("utterance", score.utterances):
-        rows = [[key, round(each.rate, 2), each.length, *_kinds(each)] for key, each in groups.items()]
+        rows = [[key, f"{each.rate:.2f}", each.length, *_kinds(each)] for key, each in groups.items()]
         write_tsv(directory / f"{name}s.tsv", [name, *header], rows)
     wrong = [[said, heard, n] for (said, heard), n in score.confusions().most_common() if said != heard]
     write_tsv(directory / "confusions.tsv", ["said", "recognised", "count"], wrong)

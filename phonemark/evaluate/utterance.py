@@ -10,7 +10,6 @@ from phonemark.io.audio import Audio
 from phonemark.io.ctm import Interval, read_ctm
 from phonemark.io.datadir import DataDir
 
-TIER_FILES = {"phones": "phones.ctm", "words": "words.ctm", "recognised": "hyp.ctm", "points": "points.ctm"}
 TOP_FREQUENCY = 8000
 _RANGE_DB = 55
 
@@ -23,7 +22,11 @@ class Labels:
 
     @classmethod
     def read(cls, directory: Path) -> "Labels":
-        paths = {tier: directory / name for tier, name in TIER_FILES.items()}
+        paths = {tier: directory / f"{tier}.ctm" for tier in ("phones", "words", "points")}
+        if (directory / "hyp.ctm").is_file():
+            paths["phones" if "phones" in directory.resolve().name.split("_") else "words"] = (
+                directory / "hyp.ctm"
+            )
         return cls({tier: read_ctm(path) for tier, path in paths.items() if path.is_file()})
 
     def of(self, data: DataDir, key: str) -> dict[str, list[Interval]]:

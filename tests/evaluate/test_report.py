@@ -119,6 +119,12 @@ def test_labels_that_count_from_the_recording(tmp_path):
     assert labels.of(data, "u") == {"words": [Interval(0.5, 1, "inside")]}
 
 
+def test_a_decode_dirs_name_says_what_its_labels_are(work):
+    assert list(Labels.read(work / "exp/sat/decode_test_words").tiers) == ["words"]
+    phones = (work / "exp/sat/decode_test_words").rename(work / "exp/sat/decode_test_phones_bigram")
+    assert list(Labels.read(phones).tiers) == ["phones"]
+
+
 def test_a_tone_is_darkest_at_its_frequency_and_silence_is_white():
     darkness = spectrogram(Audio(TONE.astype(np.float32), 8000), 50)
     assert (len(darkness) - 1 - darkness[:, 25].argmax()) / len(darkness) * 4000 == 1000
