@@ -33,7 +33,7 @@ FILE_DELAY = 5  # seconds that a shared file system may take to show a log's end
 
 launch = Launch.parse(sys.argv[1:], __doc__)
 # The same step has the same name, so a rerun finds what a killed run left in the queue.
-name = f"{Path(launch.log).stem}-{hashlib.sha256(os.fsencode(os.path.abspath(launch.log))).hexdigest()[:12]}"
+name = f"{Path(launch.log).stem}-{hashlib.sha256(os.fsencode(Path(launch.log).resolve())).hexdigest()[:12]}"
 selection = [f"--name={name.replace(',', '_')}", f"--user={os.getuid()}"]
 
 

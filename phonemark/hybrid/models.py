@@ -8,7 +8,9 @@ import phonemark.demiphone.counted
 import phonemark.demiphone.fillers
 import phonemark.demiphone.tree
 import phonemark.density.network
-import phonemark.density.semicontinuous  # noqa: F401
+import phonemark.density.semicontinuous
+import phonemark.msp.units
+import phonemark.msp.window  # noqa: F401
 from phonemark.errors import InputError
 from phonemark.features.frontend import check_features
 from phonemark.io.modelfile import load_model

@@ -5,6 +5,7 @@ The header holds the tree. An array in it is ``{"$array": member}`` and a datacl
 """
 
 import dataclasses
+import io
 import json
 import zipfile
 from collections.abc import Callable
@@ -19,6 +20,7 @@ from phonemark.io.atomic import atomic_write
 
 FORMAT_VERSION = 1
 T = TypeVar("T")
+_DAMAGE = OSError, EOFError, LookupError, TypeError, ValueError, RuntimeError, SyntaxError, zipfile.BadZipFile
 _CLASSES: dict[str, type] = {}
 _KINDS: dict[type, str] = {}
 
@@ -47,8 +49,8 @@ def save_model(path: str | Path, model: object) -> None:
 def load_model(path: str | Path, expected: type[T]) -> T:
     """Read a model file that holds an `expected`; `object` accepts any."""
     try:
-        with np.load(path, allow_pickle=False) as archive:
-            header = json.loads(archive["header"].tobytes())
+        with zipfile.ZipFile(path) as archive:
+            header = json.loads(_read_array(archive, "header").tobytes())
             if header["version"] > FORMAT_VERSION:
                 raise InputError(f"{path}: format version {header['version']} is too new; upgrade phonemark")
             kind = header["model"].get("$kind") if isinstance(header["model"], dict) else None
@@ -57,7 +59,7 @@ def load_model(path: str | Path, expected: type[T]) -> T:
             model = _decode(header["model"], archive)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
-    except (OSError, EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile):
+    except _DAMAGE:
         raise InputError(f"{path}: not a phonemark model file, or a damaged one") from None
     if not isinstance(model, expected):
         raise InputError(f"{path}: holds a '{kind}' where a {expected.__name__} is needed")
@@ -80,13 +82,25 @@ def _encode(value: Any, name: str, arrays: dict[str, Array]) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _decode(value: Any, archive: Any) -> Any:
+def _read_array(archive: zipfile.ZipFile, name: str) -> Array:
+    """Members are not compressed, so an array can claim no more memory than the file has bytes."""
+    if archive.getinfo(name + ".npy").compress_type != zipfile.ZIP_STORED:
+        raise ValueError(name)
+    content = archive.read(name + ".npy")
+    stream = io.BytesIO(content)
+    np.lib.format.read_magic(stream)
+    shape, by_columns, dtype = np.lib.format.read_array_header_1_0(stream)
+    array = np.frombuffer(content, dtype, offset=stream.tell())  # which refuses Python objects
+    return array.reshape(shape, order="F" if by_columns else "C").copy()
+
+
+def _decode(value: Any, archive: zipfile.ZipFile) -> Any:
     if isinstance(value, list):
         return [_decode(item, archive) for item in value]
     if not isinstance(value, dict):
         return value
     if "$array" in value:
-        return archive[value["$array"]]
+        return _read_array(archive, value["$array"])
     if "$tuple" in value:
         return tuple(_decode(value["$tuple"], archive))
     if "$dict" in value:

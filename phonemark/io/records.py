@@ -32,7 +32,7 @@ def read_record(stream: Any, empty_shape: tuple[int, ...] = (0, 0)) -> Record:
     if words[:1] == ["["]:
         return _read_bracketed(stream, line, empty_shape)
     numbers = [word for word in words if word != ";"]
-    if all(_INTEGERS.fullmatch(word) and abs(int(word)) < 1 << 31 and str(int(word)) == word for word in numbers):
+    if all(_INTEGERS.fullmatch(word) and -(2**31) <= int(word) < 2**31 and str(int(word)) == word for word in numbers):
         if ";" not in words:
             return np.array(numbers, np.int32)
         if len(words) % 3 == 2 and words[2::3] == [";"] * (len(words) - len(numbers)):
@@ -139,7 +139,7 @@ def _read_bracketed(stream: Any, line: bytes, empty_shape: tuple[int, ...]) -> A
             raise InputError("is cut short: its ] is missing")
     body, _, rest = b"".join(lines).partition(b"]")
     rows = [words for row in body.splitlines() if (words := row.split())]
-    double = re.search(rb"[1-9][0-9]{9}", body.replace(b".", b""))  # more digits than a float holds
+    double = re.search(rb"[1-9][0-9]{9}|e[-+]([4-9][0-9]|[0-9]{3})", body.replace(b".", b""))  # beyond a float
     try:
         if rest.strip():
             raise ValueError

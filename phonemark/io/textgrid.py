@@ -49,7 +49,7 @@ def write_textgrid(
     points: Mapping[str, Sequence[Interval]] | None = None,
 ) -> None:
     """Every tier covers the whole duration, gaps as empty intervals. A point stands at its interval's start."""
-    from praatio.utilities.textgridIO import getTextgridAsStr
+    from praatio.utilities.textgrid_io import getTextgridAsStr
 
     described = []
     for name, intervals in tiers.items():

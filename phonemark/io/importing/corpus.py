@@ -23,7 +23,7 @@ def import_corpus(source: Path, target: Path, options: ImportOptions) -> tuple[D
     """The data dir to write at `target`, and a line for each file or row that was left out."""
     if not source.exists():
         raise InputError(f"{source}: no such folder or file")
-    source = Path(os.path.abspath(source))
+    source = source.resolve() if source.is_dir() else source.parent.resolve() / source.name
     folder = Folder(source if source.is_dir() else source.parent)
     clips = _clips(folder, options) if source.is_dir() else list(listed_clips(source, folder, options))
     if not clips:

@@ -55,7 +55,7 @@ def comparable(name: object) -> str:
 
 
 def _walk(top: Path) -> Iterator[Path]:
-    """Links are followed, but not in circles. Hidden files, and those macOS adds to archives, are left out."""
+    """Links are followed, but not in circles. Hidden files and macOS's extras are left out."""
     seen = set()
     for folder, folders, names in os.walk(top, followlinks=True):
         if os.path.realpath(folder) in seen:

@@ -29,7 +29,7 @@ _TITLE_LINES = 10  # that may stand above the header
 
 
 def sheet_in(folder: Folder, options: ImportOptions) -> Path | None:
-    """The one sheet at the top of a folder that lists recordings. Of Common Voice's, it is all that are valid."""
+    """The one sheet at the top of a folder that lists recordings; of Common Voice's, validated.tsv."""
     sheets = [file for file in folder.having(SHEETS) if file.parent == folder.path]
     sheets = [file for file in sheets if file.name == "validated.tsv"] or sheets
     sheets = [file for file in sheets if _header(list(itertools.islice(_lines(file), _TITLE_LINES)), options)]
@@ -50,8 +50,13 @@ def listed_clips(sheet: Path, folder: Folder, options: ImportOptions) -> Iterato
     above, separator, names = header
     columns = {role: _column(role, names, options) for role in _COLUMNS}
     for role in "text", "speaker":
-        if columns[role] is None and (name := getattr(options, f"{role}_column")):
+        if columns[role] is None and (name := getattr(options, f"{role}_column")) not in ("", "none"):
             raise InputError(f"{sheet}:{above}: has no column '{name}'; correct --{role}-column")
+    unknown = sum(map(bool, names)) > sum(place is not None for place in columns.values())
+    if unknown and columns["text"] is None and not options.text_column:
+        raise InputError(
+            f"{sheet}:{above}: no column is named text or sentence; give --text-column=NAME, or =none"
+        )
     find = _finder(folder)
     for number, cells in _rows(sheet, lines, above, separator, quoted="clientid" not in names):
         where = f"{sheet}:{number}"
@@ -66,7 +71,7 @@ def listed_clips(sheet: Path, folder: Folder, options: ImportOptions) -> Iterato
 
 
 def _lines(sheet: Path) -> Iterator[str]:
-    with open_input(os.path.abspath(sheet)) as stream:
+    with open_input(str(sheet)) as stream:
         yield from (line + "\n" for _, line in decode_lines(stream, str(sheet), blanks=True))
 
 
@@ -110,7 +115,7 @@ def _rows(
 def _finder(folder: Folder) -> Callable[[str], list[Path]]:
     """Looks for a cell's recording by its path, else by as much of its end as fits, with any extension."""
     endings: dict[tuple[str, ...], dict[Path, Path]] = defaultdict(dict)
-    exact = {os.path.abspath(file): file for file in folder.having(AUDIO)}
+    exact = {str(file): file for file in folder.having(AUDIO)}
     for file in exact.values():
         parts = _parts(file.relative_to(folder.path))
         for first in range(len(parts)):
@@ -118,7 +123,7 @@ def _finder(folder: Folder) -> Callable[[str], list[Path]]:
 
     def find(cell: str) -> list[Path]:
         path = Path(cell.replace("\\", "/"))
-        whole = os.path.abspath(folder.path / path)
+        whole = os.path.normpath(folder.path / path)
         if whole in exact or (path.suffix.lower() in AUDIO and "\n" not in cell and os.path.isfile(whole)):
             return [exact.get(whole, Path(whole))]
         parts = _parts(path)

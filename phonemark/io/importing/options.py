@@ -17,7 +17,7 @@ class ImportOptions:
     )
     tier: str = field(default="", metadata={"help": "TextGrid tier; several, with commas, are speakers"})
     audio_column: str = field(default="", metadata={"help": "of a sheet, if its name is not a usual one"})
-    text_column: str = field(default="", metadata={"help": "likewise, for the transcripts"})
+    text_column: str = field(default="", metadata={"help": "likewise, for the transcripts; or none"})
     speaker_column: str = field(default="", metadata={"help": "likewise, for the speakers"})
     strip_punctuation: bool = field(default=False, metadata={"help": "remove it from the ends of words"})
     lower_case: bool = field(default=False, metadata={"help": "write the transcripts in lower case"})

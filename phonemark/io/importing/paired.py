@@ -34,6 +34,8 @@ def transcripts_in(folder: Folder) -> list[Path]:
 def pair_up(recordings: list[Path], transcripts: list[Path]) -> dict[Path, Path]:
     """Each recording's transcript: beside it, or else the only one of its name, as in wav/ and txt/."""
     pairs: dict[Path, Path] = {}
+    # A transcript in a folder of recordings is meant for those, and not for another speaker's.
+    with_audio = {file.parent for file in recordings}
     for name_of in (
         lambda file: str(file.with_suffix("")),
         lambda file: comparable(file.parent / _stem(file)),
@@ -48,7 +50,7 @@ def pair_up(recordings: list[Path], transcripts: list[Path]) -> dict[Path, Path]
                 named[name_of(file)].append(file)
         rivals = Counter(map(name_of, left))
         for file in left:
-            found = named.get(name_of(file), [])
+            found = [t for t in named[name_of(file)] if t.parent == file.parent or t.parent not in with_audio]
             if rivals[name_of(file)] == 1 and len({each.with_suffix("") for each in found}) == 1:
                 pairs[file] = found[0]
     return pairs
