@@ -58,7 +58,7 @@ def listed_clips(sheet: Path, folder: Folder, options: ImportOptions) -> Iterato
             f"{sheet}:{above}: no column is named text or sentence; give --text-column=NAME, or =none"
         )
     find = _finder(folder)
-    for number, cells in _rows(sheet, lines, above, separator, quoted="clientid" not in names):
+    for number, cells in _rows(sheet, lines, above, separator):
         where = f"{sheet}:{number}"
         if any(cells[len(names) :]):
             raise InputError(f"{where}: has more cells than the header; quote text that holds {separator!r}")
@@ -94,15 +94,13 @@ def _header(lines: list[str], options: ImportOptions) -> tuple[int, str, list[st
     return None
 
 
-def _rows(
-    sheet: Path, lines: list[str], above: int, separator: str, quoted: bool
-) -> Iterator[tuple[int, list[str]]]:
+def _rows(sheet: Path, lines: list[str], above: int, separator: str) -> Iterator[tuple[int, list[str]]]:
     """Common Voice, like many programs that write tabs, quotes nothing: a quotation mark is then text."""
     reader = csv.reader(lines[above:], delimiter=separator, strict=True, skipinitialspace=True)
     try:
         rows = [(above + reader.line_num, cells) for cells in reader]
         spans_rows = any("\n" in cell and separator in cell for _, cells in rows for cell in cells)
-        is_raw = separator in "\t|" and (spans_rows or (not quoted and '"' not in lines[above - 1]))
+        is_raw = separator in "\t|" and spans_rows
     except csv.Error:
         if not (is_raw := separator in "\t|"):
             where = f"{sheet}:{above + reader.line_num}"
@@ -146,7 +144,7 @@ def _parts(path: Path) -> tuple[str, ...]:
 def _span(row: dict[str, str], separator: str, where: str) -> tuple[float, float] | None:
     if not row.get("start") and not row.get("end"):
         return None
-    start, end = _seconds(row.get("start") or "0", separator, where), -1.0
+    start, end = _seconds(row.get("start", "0"), separator, where), -1.0
     if row.get("end", "") not in ("", "-1") and (end := _seconds(row["end"], separator, where)) <= start:
         raise InputError(f"{where}: the end, {end} s, is not after the start")
     return start, end
@@ -154,8 +152,8 @@ def _span(row: dict[str, str], separator: str, where: str) -> tuple[float, float
 
 def _seconds(cell: str, separator: str, where: str) -> float:
     """Seconds, or [hours:]minutes:seconds. Spreadsheets that part cells by semicolons use a decimal comma."""
-    if separator == ";" or not re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", cell):  # else it may be thousands
-        cell = cell.replace(",", ".")
-    if not re.fullmatch(r"([0-9]{1,4}:){0,2}([0-9]{1,7}\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?", cell):
+    maybe_thousands = separator != ";" and re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", cell)
+    time = cell if maybe_thousands else cell.replace(",", ".")
+    if not re.fullmatch(r"([0-9]{1,4}:){0,2}([0-9]{1,7}\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?", time):
         raise InputError(f"{where}: {cell[:40]!r} is not a time; write seconds, as in 1234.5")
-    return sum(float(part) * 60**place for place, part in enumerate(reversed(cell.split(":"))))
+    return sum(float(part) * 60**place for place, part in enumerate(reversed(time.split(":"))))
