@@ -49,8 +49,8 @@ done
 
 # Its open questions: contexts across words, trees, and a juncture held at the stable point.
 try "dph_${middle}_across_words" --units dph --threshold "$middle" --across-words true
-try dph_tree --units dph
-try dph_tree_across_words --units dph --across-words true
+try dph_tree --units dph_tree
+try dph_tree_across_words --units dph_tree --across-words true
 steps/train_systems.sh data/train data/lang msp_mono
 try "dph_${middle}_held" --units dph --threshold "$middle" --realign-every 0
 try "dph_${middle}_held_at_points" --units dph --threshold "$middle" --realign-every 0 --points exp/msp_mono/points.ark

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Train a speaker-adapted model, with LDA and a transform for each speaker, on another model's units.
 # Usage: steps/train_sat.sh [options] <data> <lang> <from-dir> <dir>
-# Example: steps/train_sat.sh data/train data/lang exp/dph exp/sat
+# Example: steps/train_sat.sh data/train data/lang exp/dph_tree exp/sat
 lda_dim=40 # columns after LDA; 0 leaves the features as they are
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 4 "$@"

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Train the systems named, each after those that it needs, under exp/.
-#   msp_mono → msp_tri;  mono → dph, trl, dptrl, tri;  dph → sat → net;  aligner
+#   msp_mono → msp_tri;  mono → dph, trl, dptrl, dph_tree, tri;  dph_tree → sat → net;  aligner
 # Usage: steps/train_systems.sh [options] <data> <lang> <system>...
 # Example: steps/train_systems.sh data/train data/lang tri net
 task=words   # what they are for: words, phones or align
@@ -22,22 +22,24 @@ build() {
       steps/train_msp_tri.sh --dev "$dev" "$data" "$lang" exp/msp_mono exp/msp_tri
       ;;
     mono) steps/train_hmm.sh "$data" "$lang" exp/mono ;;
-    dph | trl | dptrl | tri)
+    dph | trl | dptrl | dph_tree | tri)
       build mono
-      # A loop of phones knows no words, so its units had better not either.
-      if [ "$task" = phones ]; then contexts=(--across-words true --word-edges false); else contexts=(--word-edges true); fi
+      # The paper's sets stay inside words. A loop of phones knows no words, so its units had better not either.
+      contexts=(--across-words false)
+      case $1 in dph_tree | tri) contexts=(--across-words true) ;; esac
+      [ "$task" != phones ] || contexts=(--across-words true --word-edges false)
       steps/train_hmm.sh --units "$1" "${contexts[@]}" --from exp/mono "$data" "$lang" "exp/$1"
       ;;
     sat)
-      build dph
-      steps/train_sat.sh "$data" "$lang" exp/dph exp/sat
+      build dph_tree
+      steps/train_sat.sh "$data" "$lang" exp/dph_tree exp/sat
       ;;
     net)
       build sat
       steps/train_net.sh "$data" exp/sat exp/net
       ;;
     aligner) steps/train_aligner.sh --boundaries "$boundaries" "$data" "$lang" exp/aligner ;;
-    *) die "unknown system '$1'; choose from msp_mono msp_tri mono dph trl dptrl tri sat net aligner" ;;
+    *) die "unknown system '$1'; see --help" ;;
   esac
   built+=" $1"
 }

@@ -4,10 +4,10 @@
 # Example: egs/an4/run.sh --task phones --systems "msp_mono msp_tri"
 corpus=                   # the AN4 folder; by default $PHONEMARK_CORPORA/an4, or a download
 task=words                # words, with the corpus's flat an4.lm; or phones, on first pronunciations
-systems="dph tri sat net" # also msp_mono, msp_tri, mono, trl and dptrl
+systems="dph tri sat net" # also msp_mono, msp_tri, mono, trl, dptrl and dph_tree
 papers=false              # add the papers' experiments: demiphones for words, stable points for phones
 . "$(dirname "$0")/utils/recipe.sh"
-choose_systems "$systems" "msp_mono msp_tri mono dph trl dptrl tri sat net"
+choose_systems "$systems" "$RECOGNISERS"
 case $task in
   words) first=false lm=data/local/an4.lm ;;
   phones) first=true lm=data/lm/lm.arpa ;;

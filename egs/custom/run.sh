@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Build a recogniser or an aligner from your own data. See docs/data.md.
-# Systems: msp_mono msp_tri mono dph trl dptrl tri sat net; plsl for isolated; aligner for align.
+# Systems: msp_mono msp_tri mono dph trl dptrl dph_tree tri sat net; plsl for isolated; aligner for align.
 # Usage: egs/custom/run.sh --task TASK --train DATA_DIR [--test DATA_DIR] [options]
 # Example: egs/custom/run.sh --task words --train my/train --test my/test --lexicon my/lexicon.txt --work my/work
 task=words              # phones, words, isolated or align
@@ -20,10 +20,10 @@ reference=              # align: the same forms, to score against; never used in
 
 [ -n "$train" ] || die "--train DATA_DIR is needed; see --help"
 case $task in
-  words) allowed="msp_mono msp_tri mono dph trl dptrl tri sat net" best="sat net" lm_order=${lm_order:-3} ;;
-  phones) allowed="msp_mono msp_tri mono dph trl dptrl tri sat net" best="sat net" lm_order=${lm_order:-4} ;;
+  words) allowed="$RECOGNISERS" best="sat net" lm_order=${lm_order:-3} ;;
+  phones) allowed="$RECOGNISERS" best="sat net" lm_order=${lm_order:-4} ;;
   isolated) allowed=plsl best=plsl ;;
-  align) allowed="msp_mono msp_tri mono dph trl dptrl tri sat net aligner" best=aligner ;;
+  align) allowed="$RECOGNISERS aligner" best=aligner ;;
   *) die "--task must be phones, words, isolated or align, not '$task'" ;;
 esac
 choose_systems "${systems:-$best}" "$allowed"
@@ -54,7 +54,9 @@ if stage 2 "Lexicon and language model"; then
     align) steps/prepare_lang.sh "${spelling[@]}" --extra-text "${tested:+$tested/text}" $whole data/lang ;;
   esac
   if [ -n "$dev" ] && [ -z "$lm" ]; then
-    steps/make_lm.sh --units "$task" --order "$lm_order" --widen true --held-out $dev data/train data/lang data/lm
+    widen=true # to words that the text lacks, unless the lexicon is a whole language's
+    [ "$(wc -l <data/lang/lexiconp.txt)" -le 30000 ] || widen=false
+    steps/make_lm.sh --units "$task" --order "$lm_order" --widen $widen --held-out $dev data/train data/lang data/lm
   fi
 fi
 

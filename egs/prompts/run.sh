@@ -4,10 +4,10 @@
 # Example: egs/prompts/run.sh --lang es --systems "dph trl dptrl tri" --work spanish
 corpus=                            # the prompts' folder; by default an installed copy, or a download
 lang=en                            # en, by CMUdict; or es, by spelling rules
-systems="msp_mono msp_tri sat net" # also mono, dph, trl, dptrl and tri
+systems="msp_mono msp_tri sat net" # also mono, dph, trl, dptrl, dph_tree and tri
 papers=false                       # add the papers' experiments: stable points for en, demiphones for es
 . "$(dirname "$0")/utils/recipe.sh"
-choose_systems "$systems" "msp_mono msp_tri mono dph trl dptrl tri sat net"
+choose_systems "$systems" "$RECOGNISERS"
 case $lang in
   en) spelling=(--lexicon data/local/lexicon.txt) ;;
   es) spelling=(--rules spanish) ;;

@@ -14,6 +14,9 @@ from phonemark.cli.arguments import Arguments, Option, parse
 from phonemark.errors import InputError
 from phonemark.io.text import ENCODING_VARIABLE
 
+# Jobs are the parallelism, and BLAS's threads would fight them. This must precede numpy's import.
+os.environ.update(dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"))
+
 T = TypeVar("T")
 log = logging.getLogger("phonemark")
 _STANDARD = [
@@ -75,8 +78,6 @@ class Tool:
     @contextmanager
     def run(self) -> Iterator[Arguments]:
         """Parse the command line and run the block. Bad input ends in one line and exit status 1."""
-        for variable in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS":
-            os.environ[variable] = "1"  # jobs are the parallelism, and BLAS's threads would fight them
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # unwinding removes partial files
         logging.addLevelName(logging.INFO, "LOG")
         logging.basicConfig(format=f"%(levelname)s ({self.name}) %(message)s")

@@ -48,10 +48,10 @@ def choose_units(stats: ContextStatistics, phones: list[str], options: UnitOptio
     scale = stats.sums[:, :, 0].sum() / 240_000  # sizes are stated for 40 minutes
     if options.units == "mono":
         return CountedUnits.monophones(phones)
-    if options.units == "tri" or (options.units == "dph" and not options.threshold):
-        leaves = options.states or round((600 if options.units == "dph" else 700) * scale**0.6)
+    if options.units in ("dph_tree", "tri"):
+        leaves = options.states or round((700 if options.units == "tri" else 550) * scale**0.6)
         return grow_trees(phones, stats, leaves, options)
-    threshold = options.threshold or max(15, round(30 * scale**0.6))
+    threshold = options.threshold or max(15, round(25 * scale**0.6))
     return CountedUnits.choose(options.units, phones, stats.counted, threshold, options.across_words)
 
 

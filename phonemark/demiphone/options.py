@@ -8,13 +8,13 @@ class UnitOptions:
     units: str = field(
         default="mono",
         metadata={
-            "help": "monophones, the paper's three sets, or tree-tied triphones",
-            "choices": ["mono", "dph", "trl", "dptrl", "tri"],
+            "help": "monophones, the paper's three sets, or demiphones or triphones tied by trees",
+            "choices": ["mono", "dph", "trl", "dptrl", "dph_tree", "tri"],
         },
     )
     threshold: int = field(
         default=0,
-        metadata={"help": "N, the occurrences that earn a unit; 0 smooths dph by a tree, and fits N to the data"},
+        metadata={"help": "N, the occurrences that earn a unit or a leaf; 0 fits it to the data"},
     )
     states: int = field(default=0, metadata={"help": "leaves of the trees; 0 fits them to the data"})
     across_words: bool = field(default=True, metadata={"help": "contexts reach into the neighbouring words"})

@@ -30,7 +30,7 @@ MIN_LEAF_COUNT = 25  # occurrences; frames would flatter slow speech, whose fram
 class TreeUnits:
     """Question q is "does field `asks[q]` of the triphone lie in the set `answers[q]`?"."""
 
-    kind: str  # dph or tri
+    kind: str  # dph_tree or tri
     phones: list[str]
     across_words: bool
     asks: Ints
@@ -59,7 +59,7 @@ class TreeUnits:
             while (question := node[0]) != LEAF:
                 node = nodes[node[1 + answers[question][triphone[asks[question]]]]]
             units.append(node[1])
-        return two_demiphones(units) if self.kind == "dph" else whole_phone(units)
+        return whole_phone(units) if self.kind == "tri" else two_demiphones(units)
 
 
 def log_likelihood(sums: Floats, floor: Floats) -> Floats:

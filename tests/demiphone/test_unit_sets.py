@@ -81,7 +81,7 @@ def statistics_where_the_left_class_matters():
     return ContextStatistics(np.array(rows), np.full(len(rows), 30), np.array(sums))
 
 
-@pytest.mark.parametrize(("kind", "differing"), [("tri", 4), ("dph", 2)])
+@pytest.mark.parametrize(("kind", "differing"), [("tri", 4), ("dph_tree", 2)])
 def test_trees_find_the_class_that_matters(kind, differing):
     stats = statistics_where_the_left_class_matters()
     units = grow_trees(list("0123456"), stats, 28 + differing, UnitOptions(units=kind))
