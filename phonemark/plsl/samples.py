@@ -1,0 +1,109 @@
+"""From computed features to samples: trimmed to the speech, normalised by speaker, with deltas."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phonemark.arrays import Floats
+from phonemark.features.deltas import add_deltas
+from phonemark.features.frontend import FrontEnd
+from phonemark.io.modelfile import stored
+from phonemark.plsl.options import SampleOptions
+
+LONGEST_SAMPLE = 6000  # frames
+_THRESHOLD = 0.35  # of the way from an utterance's quiet level to its peak
+_PRIOR_WORDS = 4.0  # at which a speaker's own moments count for half
+
+
+@dataclass(frozen=True)
+class Sample:
+    key: str
+    speaker: str
+    label: str  # the whole transcript; empty if there is none
+    frames: Floats
+    offset: int = 0  # of the first frame, in its utterance
+    loud: tuple[int, int] = (0, 0)  # the frames that energy alone marks as speech
+
+
+@stored("plsl-preparation")
+@dataclass
+class Preparation:
+    """How a model's samples are made. The moments are those of its training frames."""
+
+    options: SampleOptions
+    front_end: FrontEnd | None
+    mean: Floats
+    variance: Floats
+
+    @classmethod
+    def fit(
+        cls, utterances: Sequence[Sample], options: SampleOptions, front_end: FrontEnd | None
+    ) -> "Preparation":
+        unfitted = cls(options, front_end, np.zeros(0), np.zeros(0))
+        frames = np.concatenate([unfitted.cut(each).frames for each in utterances])
+        return replace(unfitted, mean=frames.mean(axis=0), variance=frames.var(axis=0) + 1e-6)
+
+    @property
+    def shift(self) -> float:
+        """Between frames, in ms."""
+        return (self.front_end or FrontEnd()).frame_shift
+
+    @property
+    def columns(self) -> int:
+        """Of the computed features."""
+        return len(self.mean) // (self.options.delta_order + 1)
+
+    def untrimmed(self) -> "Preparation":
+        return replace(self, options=replace(self.options, trim=False))
+
+    def cut(self, utterance: Sample) -> Sample:
+        frames, margin = utterance.frames, round(self.options.margin / self.shift)
+        first, last = (
+            loud_span(frames[:, 0], round(20 / self.shift)) if self.options.trim else (0, len(frames))
+        )
+        offset = max(first - margin, 0)
+        frames = add_deltas(frames, self.options.delta_order)[offset : last + margin]
+        return replace(utterance, frames=frames, offset=offset, loud=(first - offset, last - offset))
+
+    def prepare(self, utterances: Sequence[Sample]) -> list[Sample]:
+        """A speaker's moments lean on those of the whole set, and the set's on the training data's."""
+        samples = [self.cut(utterance) for utterance in utterances]
+        if not self.options.normalize:
+            return samples
+        prior = _leaning_moments(samples, self.mean, self.variance)
+        moments = {name: _leaning_moments(own, *prior) for name, own in by_speaker(samples).items()}
+        return [replace(each, frames=_standardized(each.frames, *moments[each.speaker])) for each in samples]
+
+
+def loud_span(energy: Floats, reach: int) -> tuple[int, int]:
+    """The run of frames whose smoothed energy most exceeds a threshold in sum, which passes over clicks."""
+    smooth = np.convolve(np.pad(energy, reach, "edge"), np.ones(2 * reach + 1), "valid")
+    quiet = np.percentile(smooth, 15)
+    if smooth.max() - quiet < 1e-3:
+        return 0, len(energy)
+    # A pause costs little however deep it is, so that the words on both sides of it stay together.
+    gains = np.r_[0, np.maximum((smooth - quiet) / (smooth.max() - quiet) - _THRESHOLD, -0.15).cumsum()]
+    last = int((gains - np.minimum.accumulate(gains)).argmax())
+    return int(gains[:last].argmin()), last
+
+
+def by_speaker(samples: Sequence[Sample], least: int = 1) -> dict[str, list[Sample]]:
+    """Speakers who have fewer than `least` samples are taken together."""
+    counts, speakers = Counter(sample.speaker for sample in samples), defaultdict(list)
+    for sample in samples:
+        speakers[sample.speaker if counts[sample.speaker] >= least else ""].append(sample)
+    return speakers
+
+
+def _leaning_moments(samples: Sequence[Sample], mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
+    """Repeats of one word count once: their mean says as much about the word as about the voice."""
+    frames = np.concatenate([sample.frames for sample in samples])
+    words = len({sample.label or sample.key for sample in samples})
+    trust = words / (words + _PRIOR_WORDS)
+    return mean + trust * (frames.mean(axis=0) - mean), variance + trust * (frames.var(axis=0) - variance)
+
+
+def _standardized(frames: Floats, mean: Floats, variance: Floats) -> Floats:
+    return np.asarray((frames - mean) / np.sqrt(variance), np.float32)

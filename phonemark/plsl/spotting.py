@@ -1,0 +1,111 @@
+"""Finding a spoken example in long recordings."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from phonemark.arrays import Floats, Ints
+from phonemark.density.kmeans import lbg
+from phonemark.plsl.dtw import subsequence_distances
+from phonemark.plsl.matching import UNREACHED, Arcs, Matcher
+from phonemark.plsl.model import background_costs
+from phonemark.plsl.options import SampleOptions, SearchOptions, TrainOptions
+from phonemark.plsl.samples import Preparation, Sample
+from phonemark.features.frontend import FrontEnd
+from phonemark.plsl.segments import Segments
+from phonemark.plsl.training import LONGEST_STRETCH, Word
+
+_BLOCK = 1000  # frames in which hits end; running sums lose precision over much more
+_BACKGROUND_SIZE, _BACKGROUND_FRAMES = 8, 20_000
+_MARGIN = 30.0  # ms
+_FEEDBACK_HITS = 4  # more in each round
+
+
+class Hit(NamedTuple):
+    recording: str
+    boundaries: Ints  # from its first frame to the one after its last
+    score: float  # higher is better
+
+
+# From frames: for each end 1 to T the best match's score, and a way to get its boundaries.
+_Scanner = Callable[[Floats], tuple[Floats, Callable[[int], Ints]]]
+
+
+class Searcher:
+    def __init__(
+        self, recordings: Sequence[Sample], options: SearchOptions, front_end: FrontEnd | None
+    ) -> None:
+        self._options = options
+        self._preparation = Preparation.fit(recordings, SampleOptions(trim=False, margin=_MARGIN), front_end)
+        self._recordings = {each.key: each.frames for each in self._preparation.prepare(recordings)}
+        self._segment_length = max(TrainOptions.segment_length / self._preparation.shift, 2)
+        stride = sum(map(len, self._recordings.values())) // _BACKGROUND_FRAMES + 1
+        self._background = lbg(
+            np.concatenate([each[::stride] for each in self._recordings.values()]), _BACKGROUND_SIZE
+        )
+
+    def prepare(self, examples: Sequence[Sample]) -> list[Sample]:
+        """The examples trimmed, and normalised with the recordings' moments to lean on."""
+        return replace(self._preparation, options=SampleOptions(margin=_MARGIN)).prepare(examples)
+
+    def search(self, example: Sample) -> list[Hit]:
+        """The best places, of which no two overlap by much."""
+        if self._options.method == "dtw":
+            return self._hits(partial(_scan_by_dtw, example.frames), len(example.frames))
+        word = Word.evenly_divided([example], self._segment_length, len(example.frames))
+        hits = self._hits(partial(self._scan, word.fit()), len(example.frames))
+        for turn in range(1, self._options.feedback + 1):
+            # The best hits are in the voice being searched, so they find the rest better than the example.
+            best = hits[: turn * _FEEDBACK_HITS]
+            examples = word.examples + [self._recordings[hit.recording] for hit in best]
+            segments = Word(examples, word.divisions + [hit.boundaries for hit in best]).fit()
+            hits = self._hits(partial(self._scan, segments), len(example.frames))
+        return hits
+
+    def _scan(self, segments: Segments, frames: Floats) -> tuple[Floats, Callable[[int], Ints]]:
+        """The score is how much better than a small codebook the segments fit, for each frame and column."""
+        longest = round(LONGEST_STRETCH * self._segment_length)
+        matcher = Matcher(segments, Arcs.chain(len(segments)), longest, TrainOptions.stiffness)
+        before = background_costs(frames, self._background)
+        trellis = matcher.match(frames, before)
+        gains = np.where(trellis.costs[-1] < UNREACHED / 2, before - trellis.costs[-1], -np.inf)
+        return gains[1:] / (segments.lengths.sum() * frames.shape[1]), lambda end: trellis.trace(
+            len(segments), end
+        )[1]
+
+    def _hits(self, scan: _Scanner, length: int) -> list[Hit]:
+        hits: list[Hit] = []
+        for key, frames in self._recordings.items():
+            candidates = []
+            for start in range(0, len(frames), _BLOCK):
+                first = max(start - LONGEST_STRETCH * length, 0)
+                scores, boundaries_at = scan(frames[first : start + _BLOCK])
+                for end in _peaks(scores, max(length // 4, 1)):
+                    if first + end >= start:
+                        candidates.append(Hit(key, first + boundaries_at(int(end) + 1), float(scores[end])))
+            hits += _apart(candidates, len(frames))
+        return sorted(hits, key=lambda hit: -hit.score)[: self._options.max_hits]
+
+
+def _scan_by_dtw(example: Floats, frames: Floats) -> tuple[Floats, Callable[[int], Ints]]:
+    starts, distances = subsequence_distances(example, frames)
+    return -distances, lambda end: np.array([starts[end - 1], end])
+
+
+def _peaks(scores: Floats, reach: int) -> Ints:
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(scores, reach, "edge"), 2 * reach + 1)
+    return np.flatnonzero((scores == around.max(axis=1)) & np.isfinite(scores))
+
+
+def _apart(candidates: list[Hit], frames: int) -> list[Hit]:
+    """Best first, each unless better ones have taken a quarter of its frames."""
+    taken, kept = np.zeros(frames, bool), []
+    for hit in sorted(candidates, key=lambda hit: -hit.score):
+        span = taken[hit.boundaries[0] : hit.boundaries[-1]]
+        if span.mean() < 0.25:
+            span[:] = True
+            kept.append(hit)
+    return kept

@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# Learn isolated words from a few examples each. The features go to <dir>/data.
+# Usage: steps/train_plsl.sh [options] <data> <dir>
+# Example: steps/train_plsl.sh data/train exp/plsl
+feats_config= # options of compute-feats
+config=       # options of est-plsl
+. "$(dirname "$0")/../utils/step.sh"
+expect_arguments 2 "$@"
+data=$1 dir=$2
+
+"$PHONEMARK_ROOT/steps/make_feats.sh" --nj "$nj" --cmd "$cmd" --feats-config "$feats_config" "$data" "$dir/data"
+begin_step "$dir" "$dir/data"
+cat /dev/null ${feats_config:+"$feats_config"} >"$dir/feats.conf" # for steps/decode_plsl.sh
+run_jobs "$dir/log/train.log" est-plsl --config="$config" --utt2spk="ark:$dir/data/utt2spk" \
+  "scp:$dir/data/raw.scp" "$dir/data/text" "$dir/final.mdl"
+end_step
