@@ -1,0 +1,114 @@
+"""The papers' integration of triphones: the scarcest unit joins the one that explains its points best.
+
+While merging, a unit has one Gaussian for each lag. Its mean likelihood over any set of points then
+follows from that set's sums alone, so a merge costs one product with the units of one phone.
+"""
+
+import heapq
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from phonemark.arrays import Floats, Ints
+from phonemark.density.kmeans import sum_by_label
+from phonemark.density.mixtures import moments
+
+VARIANCE_PRIOR = 20.0  # points' worth of the category's variance; a unit may have just one point
+
+
+class Merge(NamedTuple):
+    """A unit is named by one of its triphones, as a row of the statistics."""
+
+    absorbed: int
+    kept: int
+    difference: float
+
+
+@dataclass
+class Limits:
+    """SPC's conditions: two units merge only if both are met."""
+
+    difference: float  # ε_s
+    distance: float  # ε_d, in frames
+
+
+class Merger:
+    """`sums` holds Σ(1, x, x²) for each triphone at each offset from its points, which weigh one each.
+
+    `windows` lists which offsets are a window's lags, for each shift of the points; the middle row is no shift.
+    """
+
+    def __init__(self, categories: Ints, counts: Ints, sums: Floats, windows: Ints, owners: Ints) -> None:
+        self.categories, self.windows, self.owners = categories, windows, owners.copy()
+        self.lags = windows[len(windows) // 2]
+        self.counts = np.bincount(owners, counts, len(owners))
+        self.sums = np.zeros_like(sums)
+        np.add.at(self.sums, owners, sums)
+        pooled = sum_by_label(sums[:, self.lags].reshape(len(sums), -1), categories, categories[-1] + 1)
+        self._category_variances = moments(pooled.reshape(len(pooled), len(self.lags), -1))[2] + 1e-6
+        _, mean, variance = moments(sums[:, self.lags].sum(axis=0))
+        self._background = _coefficients(mean, variance + 1e-6).ravel()
+        self._models = np.zeros((len(sums), len(self._background)))
+        for unit in np.flatnonzero(self.counts):
+            self._estimate(unit)
+
+    @property
+    def size(self) -> int:
+        return int(np.count_nonzero(self.counts))
+
+    def merge_down(self, size: int, limits: Limits) -> list[Merge]:
+        """Merge until `size` units remain or none has a partner within the limits."""
+        history: list[Merge] = []
+        while len(found := self._sweep(size, limits)):  # one set aside may have a partner now
+            history += found
+        return history
+
+    def likelihoods(self, unit: int, models: Ints) -> Floats:
+        """Mean L(t + d, m) over the points t of `unit`: shifts d × models m. p(x) is one Gaussian."""
+        averages = (self.sums[unit] / self.sums[unit, :, :1])[self.windows].reshape(len(self.windows), -1)
+        return (averages @ self._models[models].T - (averages @ self._background)[:, None]) / len(self.lags)
+
+    def _sweep(self, size: int, limits: Limits) -> list[Merge]:
+        queue = sorted((self.counts[unit], unit) for unit in np.flatnonzero(self.counts).tolist())
+        history, wanted = list[Merge](), self.size - size
+        while queue and len(history) < wanted:
+            count, unit = heapq.heappop(queue)
+            if count == self.counts[unit] and (merge := self._best_partner(unit, limits)):
+                self._join(merge)
+                history.append(merge)
+                heapq.heappush(queue, (self.counts[merge.kept], merge.kept))
+        return history
+
+    def _best_partner(self, unit: int, limits: Limits) -> Merge | None:
+        first, end = np.searchsorted(self.categories, self.categories[unit] + np.arange(2))
+        peers = first + np.flatnonzero(self.counts[first:end])
+        tracks, own = self.likelihoods(unit, peers), np.searchsorted(peers, unit)
+        at_points, peaks = tracks[len(tracks) // 2], tracks.argmax(axis=0)
+        differences = at_points[own] - at_points
+        allowed = (
+            (peers != unit) & (differences < limits.difference) & (abs(peaks - peaks[own]) < limits.distance)
+        )
+        if not allowed.any():
+            return None
+        best = np.where(allowed, differences, np.inf).argmin()
+        return Merge(unit, int(peers[best]), float(differences[best]))
+
+    def _join(self, merge: Merge) -> None:
+        self.owners[self.owners == merge.absorbed] = merge.kept
+        self.sums[merge.kept] += self.sums[merge.absorbed]
+        self.counts[merge.kept] += self.counts[merge.absorbed]
+        self.counts[merge.absorbed] = 0
+        self._estimate(merge.kept)
+
+    def _estimate(self, unit: int) -> None:
+        _, means, variances = moments(self.sums[unit, self.lags])
+        own = self.counts[unit] / (self.counts[unit] + VARIANCE_PRIOR)
+        variances = own * variances + (1 - own) * self._category_variances[self.categories[unit]]
+        self._models[unit] = _coefficients(means, variances).ravel()
+
+
+def _coefficients(means: Floats, variances: Floats) -> Floats:
+    """Rows c with log N(x) = c · (1, x, x²), but for a constant that all Gaussians share."""
+    constants = -0.5 * (np.log(variances) + np.square(means) / variances).sum(axis=1)
+    return np.column_stack([constants, means / variances, -0.5 / variances])

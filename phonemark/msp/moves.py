@@ -1,0 +1,111 @@
+"""Moving points toward the likelihood's peak, in order and no closer than the language allows."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from phonemark.arrays import Floats, Ints
+from phonemark.errors import InputError
+from phonemark.features.frontend import FrontEnd
+from phonemark.io.modelfile import stored
+from phonemark.lang.rules import Constraints
+from phonemark.msp.options import MoveOptions
+from phonemark.msp.points import CATEGORY, FRAME, Pooled, points_of
+from phonemark.msp.units import PointUnits
+from phonemark.msp.window import Window
+from phonemark.training.blocks import Block
+
+log = logging.getLogger(__name__)
+
+
+def frame_ms(front_end: FrontEnd | None) -> float:
+    """The frame shift; features from elsewhere are taken to have the usual one."""
+    return 1000 * (front_end or FrontEnd()).frame_shift_seconds
+
+
+@stored("point-moves")
+@dataclass
+class Moves:
+    """`MoveOptions` and a language's constraints, in frames."""
+
+    reach: int  # how far to look for the peak
+    stride: int  # how far to go toward it
+    distances: Ints  # categories × categories: the least from a point to the next
+
+    @classmethod
+    def of(
+        cls, options: MoveOptions, constraints: Constraints, units: PointUnits, shift_ms: float
+    ) -> "Moves":
+        if options.reach < 0:
+            raise InputError("--reach must be 0 or more")
+        distances = np.ones((units.first_category[-1],) * 2, np.int64)
+        for first, second, ms in constraints.distances:
+            if first in units.phones and second in units.phones:
+                last = units.first_category[units.phones.index(first) + 1] - 1
+                ms = options.same_phone_distance if first == second and options.same_phone_distance else ms
+                distances[last, units.first_category[units.phones.index(second)]] = max(
+                    1, round(ms / shift_ms)
+                )
+        reach = 0 if options.move == "none" else max(1, round(options.reach / shift_ms))
+        return cls(reach, 1 if options.move == "step" else reach, distances)
+
+    def gaps(self, points: Ints) -> Ints:
+        """The least distance from each point to the next."""
+        return self.distances[points[:-1, CATEGORY], points[1:, CATEGORY]]
+
+
+def spaced(key: str, points: Ints, frames: int, gaps: Ints | int = 1) -> Ints | None:
+    """The points pushed apart to their least distances, or None if the frames are too few."""
+    earliest = np.append(0, np.cumsum(np.broadcast_to(gaps, len(points) - 1)))
+    if earliest[-1] >= frames:
+        log.warning("%s: skipped, as its %d frames are too few for its transcript", key, frames)
+        return None
+    slack = np.maximum.accumulate(points[:, FRAME] - earliest)
+    points = points.copy()
+    points[:, FRAME] = earliest + np.minimum(slack, frames - 1 - earliest[-1])
+    return points
+
+
+def keep_distances(block: Block, moves: Moves) -> None:
+    utterances = zip(block.keys, points_of(block), block.lengths, strict=True)
+    block.notes["points"] = [
+        None if points is None else spaced(key, points, frames, moves.gaps(points))
+        for key, points, frames in utterances
+    ]
+
+
+def likelihood_tracks(block: Block, window: Window, units: PointUnits, reach: int) -> Floats:
+    """L(t + d, Y) for each point of the block, at t with unit Y, and each d from −reach to reach."""
+    pooled, offsets = Pooled.of(block), np.arange(-reach, reach + 1)
+    windows = pooled.windows((offsets[:, None] + window.lags).ravel()).reshape(-1, len(window.lags))
+    return window.at(block.feats, windows, np.repeat(pooled.units(units), len(offsets))).reshape(
+        -1, len(offsets)
+    )
+
+
+def move_points(block: Block, tracks: Floats, moves: Moves) -> None:
+    """Step 4 of both papers' estimation, given the block's `likelihood_tracks`."""
+    moved, row = [], 0
+    for points, frames in zip(points_of(block), block.lengths, strict=True):
+        if points is not None:
+            points, times = points.copy(), points[:, FRAME].astype(np.int64)
+            climb(times, tracks[row : row + len(points)], moves.gaps(points), frames, moves.stride)
+            points[:, FRAME], row = times, row + len(points)
+        moved.append(points)
+    block.notes["points"] = moved
+
+
+@njit(cache=True, nogil=True)
+def climb(times: Ints, tracks: Floats, gaps: Ints, frames: int, stride: int) -> None:
+    """Move each point in turn up to `stride` frames toward the best that its neighbours leave it."""
+    reach = tracks.shape[1] // 2
+    for point, time in enumerate(times):
+        earliest = times[point - 1] + gaps[point - 1] if point > 0 else 0
+        latest = times[point + 1] - gaps[point] if point < len(times) - 1 else frames - 1
+        best = 0
+        for offset in range(max(-reach, earliest - time), min(reach, latest - time) + 1):
+            if tracks[point, reach + offset] > tracks[point, reach + best]:
+                best = offset
+        times[point] += max(-stride, min(stride, best))
