@@ -1,4 +1,7 @@
-"""Hatchling's build hook: it puts what `phonemark new` copies into the wheel, under phonemark/share."""
+"""Hatchling's build hook: it puts what `phonemark new` copies into the wheel, under phonemark/share.
+
+The source archive gets its recipes here too, as hatchling keeps only one of several links to a folder.
+"""
 
 import sys
 from pathlib import Path
@@ -14,7 +17,8 @@ class ShareRecipes(BuildHookInterface):  # type: ignore[misc, type-arg]
         sys.path.insert(0, self.root)
         from phonemark.cli.recipes import recipe_files, recipe_names
 
+        prefix = "phonemark/share/" if self.target_name == "wheel" else ""
         for name in recipe_names():
             for path, _ in recipe_files(name):
                 place = path.relative_to(Path(self.root).resolve())
-                build_data["force_include"][str(path)] = f"phonemark/share/{place}"
+                build_data["force_include"][str(path)] = f"{prefix}{place}"

@@ -110,8 +110,8 @@ def test_an_alignment_gives_one_transcript(tmp_path):
     "sheet",
     [
         'file,text,speaker\na.wav,"yes, é",Ann B\nb.wav,no,Bo\n',
-        'My list\n\n"Speaker ID";"File Name";Transcript;\r\nAnn B;clips\\A.WAV; yes, é;\r\n;;;\r\nBo;b;no\r\n',
-        "path\tsentence\tspk\n/old/clips/a.wav\tyes, e\u0301\tAnn B\nb.mp3\tno\tBo".encode("utf-16"),
+        'List\n\n"Speaker ID";"File Name";Transcript;\r\nAnn B;clips\\A.WAV; yes, é;\r\n;;;\r\nBo;b;no\r\n',
+        "path\ttext\tspk\n/old/clips/a.wav\tyes, e\u0301\tAnn B\nb.mp3\tno\tBo".encode("utf-16"),
     ],
 )
 def test_sheets_as_people_save_them(tmp_path, sheet):

@@ -74,6 +74,8 @@ def test_an_installed_package_works_read_only(run, root, synthetic_corpus, tmp_p
         assert run_read_only("touch", venv / "file", check=False).returncode
         run_read_only(venv / "bin/phonemark", "new", tmp_path / "prompts", "--from", "prompts", env=clean)
         assert list(tmp_path.glob("prompts/local/prompts/*"))
+        (share,) = venv.glob("lib/*/site-packages/phonemark/share")
+        assert [path for path in share.glob("egs/*") if not list(path.glob("conf/*"))] == []
         run_read_only(venv / "bin/phonemark", "new", recipe, env=clean)
         assert str(root) not in (recipe / "installed.sh").read_text()
         recognise(run_read_only, recipe, synthetic_corpus, tmp_path)
