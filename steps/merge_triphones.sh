@@ -12,8 +12,10 @@ data=$1 lang=$2 mono=$3 dir=$4
 
 read -r -a sizes <<<"$sizes"
 for size in "${sizes[@]}"; do [ -f "${dir}_$size/final.mdl" ] || PHONEMARK_REDO=1; done
-begin_step "$dir" "$data" "$lang" "$mono/final.mdl" "$mono/points.ark"
+begin_step "$dir" "$data" "$lang" "$mono/final.mdl" "$mono/points.ark" "$mono/ali.ark"
+places=--alignments=ark:$mono/ali.ark
+[ -z "$move_config" ] || places=--points=ark:$mono/points.ark # points that move are not where alignments put them
 run_on_corpus "$data" "$dir/log/merge.log" merge-triphones --config="$move_config" --config="$merge_config" \
-  --sizes="$(IFS=, && echo "${sizes[*]}")" --points="ark:$mono/points.ark" --report="$dir" \
+  --sizes="$(IFS=, && echo "${sizes[*]}")" "$places" --report="$dir" \
   "$mono/final.mdl" "$lang" "scp:$data/feats.scp" "${dir}_SIZE/final.mdl"
 end_step

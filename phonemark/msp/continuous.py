@@ -42,7 +42,7 @@ class LagMixtures:
     def grown(self, stats: list[Floats]) -> "LagMixtures":
         """Up to twice as many Gaussians, where a unit has the frames for them."""
         frames = self.mixtures[0].occupancy(stats[0]).round()
-        # 2 Gaussians for a second of speech, 10 for a minute and 50 for an hour
-        wanted = self.gaussians or np.rint(0.3 * frames**0.4)
+        # 3 Gaussians for a second of speech, 16 for a minute and 84 for an hour
+        wanted = self.gaussians or np.rint(0.5 * frames**0.4)
         wanted = np.minimum(wanted, frames // MIN_FRAMES_PER_GAUSSIAN).astype(np.int64)
         return replace(self, mixtures=[mixtures.split(wanted) for mixtures in self.mixtures])

@@ -36,7 +36,7 @@ class Limits:
 class Merger:
     """`sums` holds Σ(1, x, x²) for each triphone at each offset from its points, which weigh one each.
 
-    `windows` lists which offsets are a window's lags, for each shift of the points; the middle row is no shift.
+    `windows` has a row for each shift of the points, none in the middle: the offsets that are then the lags.
     """
 
     def __init__(self, categories: Ints, counts: Ints, sums: Floats, windows: Ints, owners: Ints) -> None:
@@ -50,7 +50,7 @@ class Merger:
         _, mean, variance = moments(sums[:, self.lags].sum(axis=0))
         self._background = _coefficients(mean, variance + 1e-6).ravel()
         self._models = np.zeros((len(sums), len(self._background)))
-        for unit in np.flatnonzero(self.counts):
+        for unit in np.flatnonzero(self.counts).tolist():
             self._estimate(unit)
 
     @property

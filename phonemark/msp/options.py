@@ -45,13 +45,13 @@ class MoveOptions:
 
 @dataclass(frozen=True)
 class TrainOptions:
-    iterations: int = _option(10, "at most")
+    iterations: int = _option(8, "at most")
     realign: bool = _option(True, "each iteration aligns whole utterances and centres the points")
     tolerance: float = _option(0.5, "stop when points move less than this on average, in ms")
 
 
 @dataclass(frozen=True)
 class MergeOptions:
-    smoothing: float = _option(5.0, "points' worth of its two diphones that steady a triphone")
+    smoothing: float = _option(10.0, "points' worth of its two diphones that steady a triphone")
     max_difference: float = _option(0.0, "SPC's limit on the difference of likelihoods; 0 is none")
     max_distance: float = _option(0.0, "SPC's limit on the distance between points, in ms; 0 is none")

@@ -23,7 +23,7 @@ from phonemark.training.statistics import KeyedRows
 
 log = logging.getLogger(__name__)
 _CONTEXT_FREE_PHONES = 2  # silence and the unknown word come first
-_SPLITS = 3
+_SPLITS = 4
 
 
 @dataclass
@@ -37,8 +37,8 @@ class History:
 
 
 def units_for(frames: int) -> int:
-    """A default size: 600 units for 40 minutes, and fewer for each further minute."""
-    return round(600 * (frames / 240_000) ** 0.6)
+    """A default size: 400 units for 40 minutes, and fewer for each further minute."""
+    return round(400 * (frames / 240_000) ** 0.6)
 
 
 def merge_triphones(

@@ -1,0 +1,107 @@
+import numpy as np
+import pytest
+
+from phonemark.hybrid.models import read_model
+from phonemark.io.ctm import read_ctm
+from phonemark.io.sheets import read_sheet
+from phonemark.io.tables import read_table
+
+CORPUS = "lang scp:train/feats.scp ark:train/text"
+PAPER = "--points-per-phone=1 --window=3 --lag-step=1 --spread=0 --priors=true"
+
+
+@pytest.fixture(scope="module")
+def work(tmp_path_factory, run, root, synthetic_corpus):
+    folder = tmp_path_factory.mktemp("stable points")
+    for name in "steps", "utils":
+        (folder / name).symlink_to(root / name)
+    (folder / "source").symlink_to(synthetic_corpus)
+    run(
+        "for s in train test; do steps/import_data.sh source/$s $s && steps/make_feats.sh --nj 1 $s; done && "
+        "steps/prepare_lang.sh train lang && steps/train_msp.sh --dev test train lang mono",
+        cwd=folder,
+    )
+    return folder
+
+
+def share_inside_their_phones(work, system, points):
+    model, truth = read_model(work / system), read_ctm(work / "source/train/phones.ctm")
+    inside = [
+        any(
+            each.start <= model.front_end.frame_time(frame) <= each.end
+            for each in truth[key]
+            if each.label == name
+        )
+        for key, pairs in read_table(f"ark:{work / points}")
+        for phone, frame in pairs
+        if (name := model.units.phones[phone]) != "sil"
+    ]
+    return np.mean(inside)
+
+
+def curve(path):
+    return np.array(read_sheet(path)[1], float)
+
+
+def test_training_from_text_finds_the_phones_and_the_window(work):
+    assert share_inside_their_phones(work, "mono/final.mdl", "mono/points.ark") > 0.9
+    assert all(np.diff(curve(work / "mono/curves/likelihood.tsv")[[0, -1], 1:], axis=0)[0] > 0)
+    lags, bits = curve(work / "mono/curves/information_by_lag.tsv").T
+    assert abs(lags[bits.argmax()]) <= 30
+    assert max(bits[0], bits[-1]) < 0.9 * bits.max()
+
+
+def test_merged_triphones_recognise_through_a_pipe(work, run):
+    merge = "merge-triphones --sizes=all,40,1 --alignments=ark:mono/ali.ark --report=merged mono/final.mdl"
+    run(f"{merge} lang scp:train/feats.scp merged/SIZE.mdl", cwd=work)
+    sizes = [read_model(work / f"merged/{size}.mdl").units.size for size in ("all", 40, 1)]
+    assert sizes[0] > sizes[1] == 40 > sizes[2] == read_model(work / "mono/final.mdl").units.size
+    assert [int(row[0]) for row in read_sheet(work / "merged/merges.tsv")[1]] == list(
+        range(sizes[0] - 1, sizes[2] - 1, -1)
+    )
+    decoded = run(
+        "make-graph --grammar=free merged/40.mdl lang all graph && "
+        "compute-scores merged/40.mdl scp:test/feats.scp ark:- | decode-onepass graph ark:- ark,t:-",
+        cwd=work,
+    )
+    assert decoded.stdout.split() == (work / "test/text").read_text().split()
+
+
+@pytest.mark.parametrize(
+    ("density", "move"), [("discrete", "--move=peak"), ("mixtures", "--move=step --reach=30")]
+)
+def test_local_moves_raise_the_likelihood_until_they_stop(work, run, density, move):
+    run(
+        f"init-msp {PAPER} --density={density} --codebook-size=40 --gaussians=2 --labels=source/train/phones.ctm "
+        f"{CORPUS} 0.mdl ark:0.ark && est-msp {move} --realign=false --iterations=60 --tolerance=0.1 "
+        f"--points=ark:0.ark --report={density} 0.mdl {CORPUS} 1.mdl ark:1.ark",
+        cwd=work,
+    )
+    assert share_inside_their_phones(work, "0.mdl", "0.ark") == 1
+    likelihood, movement = (
+        curve(work / density / f"curves/{n}.tsv")[:, 1] for n in ("likelihood", "movement_ms")
+    )
+    assert 2 < len(likelihood) < 60
+    assert likelihood[-1] > likelihood[0]
+    assert movement[-1] < 0.1 < movement[0] <= 10
+
+
+def test_results_do_not_depend_on_the_number_of_jobs(work, run):
+    for jobs in 1, 3:
+        run(f"est-msp --nj={jobs} --iterations=2 mono/final.mdl {CORPUS} {jobs}.jobs", cwd=work)
+    assert (work / "1.jobs").read_bytes() == (work / "3.jobs").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        (f"init-msp --spread=2 {CORPUS} x ark:y", "--spread must be 0 to 1"),
+        (f"est-msp --points=ark:mono/ali.ark mono/final.mdl {CORPUS} x", "make the points with init-msp"),
+        ("merge-triphones --sizes=5,9 --points=ark:p mono/final.mdl lang scp:f x", "needs SIZE"),
+    ],
+)
+def test_mistakes_get_one_line(work, run, command, message):
+    done = run(command, cwd=work, check=False)
+    assert done.returncode == 1
+    assert message in done.stderr.splitlines()[-1]
+    assert "Traceback" not in done.stderr
