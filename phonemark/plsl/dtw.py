@@ -50,8 +50,9 @@ def _warp(distances: Floats, start_anywhere: bool) -> tuple[Ints, Floats]:
     columns = distances.shape[1]
     totals = 2.0 * distances[0].astype(np.float64)
     starts = np.arange(columns)
-    for j in range(1, 1 if start_anywhere else columns):
-        totals[j], starts[j] = totals[j - 1] + distances[0, j], 0
+    for j in range(1, columns):
+        if not start_anywhere or totals[j - 1] + distances[0, j] < totals[j]:
+            totals[j], starts[j] = totals[j - 1] + distances[0, j], starts[j - 1]
     for row in distances[1:]:
         corner, corner_start, left, left_start = np.inf, 0, np.inf, 0
         for j in range(columns):

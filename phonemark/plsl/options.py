@@ -58,18 +58,18 @@ class ClusterOptions(_Checked):
 
 @dataclass(frozen=True)
 class TrainOptions(_Checked):
-    segment_length: float = _option(60.0, "a word gets a segment for every so many ms", least=10)
+    segment_length: float = _option(45.0, "a word gets a segment for every so many ms", least=10)
     iterations: int = _option(4, "of aligning and refitting")
     shrinkage: float = _option(
-        0.2, "how far the residuals' covariance is drawn to a sphere, up to 1", least=0.001
+        0.1, "how far the residuals' covariance is drawn to a sphere, up to 1", least=0.001
     )
-    stiffness: float = _option(10.0, "the price of a segment's squared log change in length")
+    stiffness: float = _option(20.0, "the price of a segment's squared log change in length")
     background_size: int = _option(2, "centres that model the sound around words; 0 fixes the ends")
 
 
 @dataclass(frozen=True)
 class DecodeOptions(_Checked):
-    beam: int = _option(1000, "paths kept at each frame; 0 keeps all")
+    beam: int = _option(20.0, "paths kept at each frame; 0 keeps all")
     adapt_passes: int = _option(3, "fittings of the model to each speaker; the papers' structures take none")
     warp_step: float = _option(0.05, "between the five frequency warps tried for a speaker; 0 tries none")
 
@@ -78,4 +78,4 @@ class DecodeOptions(_Checked):
 class SearchOptions(_Checked):
     method: str = _option("plsl", "segments, or subsequence DTW as a baseline", "plsl", "dtw")
     max_hits: int = _option(100, "listed for each example", least=1)
-    feedback: int = _option(2, "times that an example is refitted with its best hits")
+    feedback: int = _option(3, "times that an example is refitted, with one more of its best hits each time")

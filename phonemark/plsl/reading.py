@@ -21,15 +21,17 @@ def read_model(path: str, feats_rspecifier: str) -> SegmentModel:
     return model
 
 
+def read_labels(text: str) -> dict[str, str]:
+    """A transcript is one label, however many tokens it has."""
+    return {key: " ".join(words) for key, words in read_tokens(text)}
+
+
 def read_utterances(
     feats: str, utt2spk: str, guard: Callable[[str], AbstractContextManager[None]], *,
     text: str | None = None, columns: int = 0, longest: float = LONGEST_SAMPLE,
 ) -> list[Sample]:  # fmt: skip
     """Computed features with their speakers and labels. `guard(key)` is there to skip a bad one."""
-    speakers, labels = (
-        read_utt2spk(utt2spk),
-        {key: " ".join(words) for key, words in read_tokens(text)} if text else {},
-    )
+    speakers, labels = read_utt2spk(utt2spk), read_labels(text) if text else {}
     utterances = []
     for key, matrix in read_table(feats):
         with guard(key):

@@ -8,17 +8,18 @@ import numpy as np
 
 from phonemark.arrays import Floats
 from phonemark.features.frontend import FrontEnd
-from phonemark.plsl.clustering import quantize
+from phonemark.plsl.clustering import quantize, with_codebook
 from phonemark.plsl.codes import free_loop
 from phonemark.plsl.model import Match, SegmentModel, WordMatcher
 from phonemark.plsl.options import DecodeOptions
-from phonemark.plsl.samples import Sample, by_speaker
-from phonemark.plsl.segments import trajectory
+from phonemark.plsl.samples import Sample, by_speaker, spread
+from phonemark.plsl.segments import Segments, trajectory
 
 _LEAST_TO_ADAPT = 5  # utterances; speakers with fewer adapt together
 _WARP_TRIALS = 24  # utterances of a speaker that choose the warp
-_ADAPTATION_SAMPLES = 500
-_IDENTITY_PRIOR = 300.0  # frames' worth of belief that a speaker needs no adapting
+_ADAPTATION_SAMPLES = 300
+_LARGE, _DRAFT_CODES = 4000, 256  # a model with more segments is adapted through a codebook, for speed
+_IDENTITY_PRIOR = 150.0  # frames' worth of belief that a speaker needs no adapting
 _RIVAL_CODES, _RIVAL_ALPHA = 64, 1.0
 
 
@@ -32,19 +33,23 @@ class Recognizer:
     def __init__(self, model: SegmentModel, options: DecodeOptions) -> None:
         self._model, self._options = model, options
         self._arcs, self._words = model.lattice.arcs(), model.lattice.words
-        self._unadapted = WordMatcher.of(model, self._arcs)
+        self._adapts = model.whitening is not None and bool(options.adapt_passes or options.warp_step)
+        self._draft, self._draft_arcs = model, self._arcs
+        if self._adapts and len(model.lattice.segments) > _LARGE:
+            self._draft = replace(model, lattice=with_codebook(model.lattice, _DRAFT_CODES))
+            self._draft_arcs = self._draft.lattice.arcs()
 
     def recognize(
         self, utterances: list[Sample], best: int = 1, confidence: bool = False
     ) -> Iterator[Result]:
         """Results speaker by speaker, from computed features. Nothing of their labels is used."""
         unlabelled = [replace(utterance, label="") for utterance in utterances]
-        adapts = self._model.whitening is not None
-        samples = self._model.samples(self._warped(unlabelled) if adapts else unlabelled)
+        samples = self._model.samples(self._warped(unlabelled) if self._adapts else unlabelled)
+        sounds = quantize(self._draft.lattice.segments, _RIVAL_CODES)[0] if confidence else None
         for own in by_speaker(samples, _LEAST_TO_ADAPT).values():
-            model = self._adapted(_spread(own, _ADAPTATION_SAMPLES)) if adapts else self._model
-            matcher = self._unadapted if model is self._model else WordMatcher.of(model, self._arcs)
-            rival = _any_speech(model) if confidence else None
+            affine = self._adaptation(spread(own, _ADAPTATION_SAMPLES))
+            matcher = WordMatcher.of(_moved(self._model, affine), self._arcs)
+            rival = self._any_speech(sounds.transformed(*affine)) if sounds else None
             for sample in own:
                 distortions = matcher.match(sample.frames, self._options.beam).distortions
                 order = [w for w in np.argsort(distortions, kind="stable")[:best] if distortions[w] < np.inf]
@@ -61,39 +66,41 @@ class Recognizer:
         warps = [cepstral_warp(steps * step, front_end) for steps in (0, -1, 1, -2, 2)]
         warped = []
         for own in by_speaker(utterances, _LEAST_TO_ADAPT).values():
-            misfits = [self._misfit(_times(_spread(own, _WARP_TRIALS), warp)) for warp in warps]
+            misfits = [self._misfit(_times(spread(own, _WARP_TRIALS), warp)) for warp in warps]
             warped += _times(own, warps[int(np.argmin(misfits))])
         return warped
 
     def _misfit(self, utterances: list[Sample]) -> float:
         """The best words' distortion as a share of the frames' energy, which a warp alters a little."""
         samples = self._model.samples(utterances)
+        matcher = WordMatcher.of(self._draft, self._draft_arcs)
         least = np.array(
-            [self._unadapted.match(each.frames, self._options.beam).distortions.min() for each in samples]
+            [matcher.match(each.frames, self._options.beam).distortions.min() for each in samples]
         )
         energy = np.array([np.square(each.frames).sum() for each in samples])
         return float(least[least < np.inf].sum() / (energy[least < np.inf].sum() + 1e-6))
 
-    def _adapted(self, samples: Sequence[Sample]) -> SegmentModel:
-        """The model under the map ŷ → ŷ A + b that best predicts these frames from their best words."""
-        model, segments = self._model, self._model.lattice.segments
-        for _ in range(self._options.adapt_passes):
-            matcher = WordMatcher.of(model, self._arcs)
-            identity = np.eye(segments.means.shape[1] + 1)
+    def _adaptation(self, samples: Sequence[Sample]) -> tuple[Floats, Floats]:
+        """A and b of the map ŷ → ŷ A + b that best predicts these frames from their best words."""
+        segments = self._draft.lattice.segments
+        identity = np.eye(segments.means.shape[1] + 1)
+        affine = identity[:, :-1].astype(np.float32)
+        for _ in range(self._options.adapt_passes if self._adapts else 0):
+            matcher = WordMatcher.of(_moved(self._draft, (affine[:-1], affine[-1])), self._draft_arcs)
             products, targets = _IDENTITY_PRIOR * identity, _IDENTITY_PRIOR * identity[:, :-1]
             for sample in samples:
                 distortions, codes, cuts = matcher.match(sample.frames, self._options.beam)
                 if distortions.min() < np.inf:
-                    expected = np.column_stack(
-                        [trajectory(segments[codes], cuts), np.ones(cuts[-1] - cuts[0])]
-                    )
+                    expected = np.pad(trajectory(segments[codes], cuts), [(0, 0), (0, 1)], constant_values=1)
                     products += expected.T @ expected
                     targets += expected.T @ sample.frames[cuts[0] : cuts[-1]]
             affine = np.linalg.solve(products, targets).astype(np.float32)
-            model = replace(
-                model, lattice=replace(model.lattice, segments=segments.transformed(affine[:-1], affine[-1]))
-            )
-        return model
+        return affine[:-1], affine[-1]
+
+    def _any_speech(self, sounds: Segments) -> WordMatcher:
+        """A rival to every word: any sequence of the model's commonest sounds."""
+        loop = free_loop(sounds, self._model.longest, _RIVAL_ALPHA)
+        return WordMatcher(loop, np.zeros(1, np.int64), self._model.background)
 
 
 def cepstral_warp(alpha: float, front_end: FrontEnd) -> Floats:
@@ -112,11 +119,10 @@ def cepstral_warp(alpha: float, front_end: FrontEnd) -> Floats:
     )
 
 
-def _any_speech(model: SegmentModel) -> WordMatcher:
-    """A rival to every word: any sequence of the model's commonest sounds."""
-    codebook = quantize(model.lattice.segments, _RIVAL_CODES)[0]
-    loop = free_loop(codebook, model.longest, _RIVAL_ALPHA)
-    return WordMatcher(loop, np.zeros(1, np.int64), model.background)
+def _moved(model: SegmentModel, affine: tuple[Floats, Floats]) -> SegmentModel:
+    return replace(
+        model, lattice=replace(model.lattice, segments=model.lattice.segments.transformed(*affine))
+    )
 
 
 def _confidence(distortions: Floats, rival: Match) -> float:
@@ -127,8 +133,3 @@ def _confidence(distortions: Floats, rival: Match) -> float:
 
 def _times(utterances: Sequence[Sample], matrix: Floats) -> list[Sample]:
     return [replace(each, frames=each.frames @ matrix) for each in utterances]
-
-
-def _spread(samples: Sequence[Sample], most: int) -> list[Sample]:
-    """At most so many, taken evenly: keys often sort by word."""
-    return [samples[index] for index in np.linspace(0, len(samples) - 1, min(most, len(samples))).astype(int)]

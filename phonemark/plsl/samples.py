@@ -14,7 +14,7 @@ from phonemark.plsl.options import SampleOptions
 
 LONGEST_SAMPLE = 6000  # frames
 _THRESHOLD = 0.35  # of the way from an utterance's quiet level to its peak
-_PRIOR_WORDS = 4.0  # at which a speaker's own moments count for half
+_PRIOR_WORDS = 3.0  # at which a speaker's own moments count for half
 
 
 @dataclass(frozen=True)
@@ -95,6 +95,11 @@ def by_speaker(samples: Sequence[Sample], least: int = 1) -> dict[str, list[Samp
     for sample in samples:
         speakers[sample.speaker if counts[sample.speaker] >= least else ""].append(sample)
     return speakers
+
+
+def spread(samples: Sequence[Sample], most: int) -> list[Sample]:
+    """At most so many, taken evenly: keys often sort by word."""
+    return [samples[index] for index in np.linspace(0, len(samples) - 1, min(most, len(samples))).astype(int)]
 
 
 def _leaning_moments(samples: Sequence[Sample], mean: Floats, variance: Floats) -> tuple[Floats, Floats]:

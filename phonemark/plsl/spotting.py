@@ -8,20 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from phonemark.arrays import Floats, Ints
-from phonemark.density.kmeans import lbg
+from phonemark.features.frontend import FrontEnd
 from phonemark.plsl.dtw import subsequence_distances
 from phonemark.plsl.matching import UNREACHED, Arcs, Matcher
-from phonemark.plsl.model import background_costs
 from phonemark.plsl.options import SampleOptions, SearchOptions, TrainOptions
 from phonemark.plsl.samples import Preparation, Sample
-from phonemark.features.frontend import FrontEnd
 from phonemark.plsl.segments import Segments
 from phonemark.plsl.training import LONGEST_STRETCH, Word
 
 _BLOCK = 1000  # frames in which hits end; running sums lose precision over much more
-_BACKGROUND_SIZE, _BACKGROUND_FRAMES = 8, 20_000
 _MARGIN = 30.0  # ms
-_FEEDBACK_HITS = 4  # more in each round
 
 
 class Hit(NamedTuple):
@@ -40,16 +36,15 @@ class Searcher:
     ) -> None:
         self._options = options
         self._preparation = Preparation.fit(recordings, SampleOptions(trim=False, margin=_MARGIN), front_end)
-        self._recordings = {each.key: each.frames for each in self._preparation.prepare(recordings)}
+        self._recordings = {
+            each.key: _levelled(each.frames) for each in self._preparation.prepare(recordings)
+        }
         self._segment_length = max(TrainOptions.segment_length / self._preparation.shift, 2)
-        stride = sum(map(len, self._recordings.values())) // _BACKGROUND_FRAMES + 1
-        self._background = lbg(
-            np.concatenate([each[::stride] for each in self._recordings.values()]), _BACKGROUND_SIZE
-        )
 
     def prepare(self, examples: Sequence[Sample]) -> list[Sample]:
         """The examples trimmed, and normalised with the recordings' moments to lean on."""
-        return replace(self._preparation, options=SampleOptions(margin=_MARGIN)).prepare(examples)
+        samples = replace(self._preparation, options=SampleOptions(margin=_MARGIN)).prepare(examples)
+        return [replace(each, frames=_levelled(each.frames)) for each in samples]
 
     def search(self, example: Sample) -> list[Hit]:
         """The best places, of which no two overlap by much."""
@@ -59,19 +54,18 @@ class Searcher:
         hits = self._hits(partial(self._scan, word.fit()), len(example.frames))
         for turn in range(1, self._options.feedback + 1):
             # The best hits are in the voice being searched, so they find the rest better than the example.
-            best = hits[: turn * _FEEDBACK_HITS]
+            best = hits[:turn]
             examples = word.examples + [self._recordings[hit.recording] for hit in best]
             segments = Word(examples, word.divisions + [hit.boundaries for hit in best]).fit()
             hits = self._hits(partial(self._scan, segments), len(example.frames))
         return hits
 
     def _scan(self, segments: Segments, frames: Floats) -> tuple[Floats, Callable[[int], Ints]]:
-        """The score is how much better than a small codebook the segments fit, for each frame and column."""
+        """The score is how much better than the speaker's mean the segments fit, for each frame and column."""
         longest = round(LONGEST_STRETCH * self._segment_length)
         matcher = Matcher(segments, Arcs.chain(len(segments)), longest, TrainOptions.stiffness)
-        before = background_costs(frames, self._background)
-        trellis = matcher.match(frames, before)
-        gains = np.where(trellis.costs[-1] < UNREACHED / 2, before - trellis.costs[-1], -np.inf)
+        trellis = matcher.match(frames, np.zeros(len(frames) + 1, np.float32))
+        gains = np.where(trellis.costs[-1] < UNREACHED / 2, -trellis.costs[-1], -np.inf)
         return gains[1:] / (segments.lengths.sum() * frames.shape[1]), lambda end: trellis.trace(
             len(segments), end
         )[1]
@@ -88,6 +82,11 @@ class Searcher:
                         candidates.append(Hit(key, first + boundaries_at(int(end) + 1), float(scores[end])))
             hits += _apart(candidates, len(frames))
         return sorted(hits, key=lambda hit: -hit.score)[: self._options.max_hits]
+
+
+def _levelled(frames: Floats) -> Floats:
+    """Frames of one length, so that distances are angles and an extreme frame matches no better."""
+    return np.asarray(frames / np.sqrt(np.square(frames).mean(axis=1, keepdims=True) + 1e-6))
 
 
 def _scan_by_dtw(example: Floats, frames: Floats) -> tuple[Floats, Callable[[int], Ints]]:
