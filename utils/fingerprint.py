@@ -28,16 +28,26 @@ def facts(path: str) -> Iterator[bytes]:
         with open(path, "rb") as stream:
             content = stream.readline() if os.path.basename(path).startswith(".done.") else stream.read()
         yield content
-        if os.path.basename(path) in ("wav.scp", "given.scp"):
-            yield from map(size_and_time, named_files(os.fsdecode(content)))
+        if os.path.basename(path) in ("wav.scp", "feats.scp", "given.scp"):
+            yield from map(size_and_time, listed_files(path, content))
 
 
-def named_files(script: str) -> Iterator[str]:
-    """The files that a script file's lines name, in a command or before an offset too."""
-    for line in script.splitlines():
-        entry = "".join(line.split(maxsplit=1)[1:]).strip()
-        words = [word.strip("\"'") for word in entry.split()] if entry.endswith("|") else []
-        yield from filter(os.path.isfile, [entry, entry.rpartition(":")[0], *words])
+def listed_files(script: str, content: bytes) -> Iterator[str]:
+    """The audio or the archives that a script file's lines name."""
+    text = content.decode("utf-16", "replace") if b"\0" in content[:99] else os.fsdecode(content)
+    entries = (line.split(maxsplit=1)[1:] for line in text.splitlines())
+    for entry in dict.fromkeys(without_offset(found[0].strip()) for found in entries if found):
+        if entry.startswith("/") and os.path.isfile(entry):  # the usual case, which needs no import
+            yield entry
+        else:
+            from phonemark.io.locations import named_files
+
+            yield from named_files(entry, os.path.dirname(script))
+
+
+def without_offset(entry: str) -> str:
+    name, _, offset = entry.rpartition(":")
+    return name if name and offset.partition("[")[0].isdigit() else entry
 
 
 def size_and_time(path: str) -> bytes:
@@ -50,7 +60,9 @@ if "--" not in sys.argv:
     sys.exit("--help" not in sys.argv)
 cut = sys.argv.index("--")
 inputs, settings = sys.argv[1:cut], sys.argv[cut + 1 :]
-digest = hashlib.sha256(os.fsencode("\0".join([os.getcwd(), os.environ.get("PHONEMARK_ENCODING", ""), *settings])))
+digest = hashlib.sha256(
+    os.fsencode("\0".join([os.getcwd(), os.environ.get("PHONEMARK_ENCODING", ""), *settings]))
+)
 for path in [*inputs, *filter(os.path.isfile, settings)]:
     for fact in facts(path):
         digest.update(b"%d:" % len(fact) + fact)

@@ -46,19 +46,28 @@ start_recipe() {
   . "$recipe/path.sh"
   # shellcheck source=../cmd.sh
   . "$recipe/cmd.sh"
-  export LC_ALL=C PHONEMARK_NJ=$nj PHONEMARK_REDO=$stage PHONEMARK_ENCODING=$encoding
+  export LC_ALL=C PHONEMARK_NJ=$nj PHONEMARK_REDO=$stage PHONEMARK_ENCODING=$encoding PHONEMARK_START_DIR=$PWD
   mkdir -p "$work/log"
   cd "$work"
 
-  exec 9>>.lock # held until the last process of this run has gone
-  python3 -S -c 'import fcntl; fcntl.flock(9, fcntl.LOCK_EX | fcntl.LOCK_NB)' 2>/dev/null ||
-    die "another run is using $work; wait for it, or give another --work"
+  _lock
   for link in steps utils local path.sh; do
     [ ! "$link" -ef "$PHONEMARK_ROOT/$link" ] || continue
     [ -L "$link" ] || [ ! -e "$link" ] || die "$work/$link is in the way; give another --work"
     ln -sfn "$PHONEMARK_ROOT/$link" "$link"
   done
   trap _end_stage EXIT
+}
+
+# The lock is held until the last process of a run has gone, so jobs that outlive a kill are waited for.
+_lock() {
+  exec 9>>.lock
+  if ! python3 -S -c 'import fcntl; fcntl.flock(9, fcntl.LOCK_EX | fcntl.LOCK_NB)' 2>/dev/null; then
+    ! kill -0 "$(cat .lock)" 2>/dev/null || die "another run is using $work; wait for it, or give another --work"
+    echo "Waiting for the jobs of an earlier run in $work" >&2
+    python3 -S -c 'import fcntl; fcntl.flock(9, fcntl.LOCK_EX)'
+  fi
+  echo $$ >.lock
 }
 
 # if stage N "Title"; then ...; fi

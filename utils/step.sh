@@ -19,7 +19,7 @@ _settings+=("$@")
 # own files. One that is empty or absent is passed over, and a file named by an option counts unasked.
 begin_step() {
   _stamp=$1/.done.$(basename "$0" .sh)
-  _fingerprint=$(python3 -S "$PHONEMARK_ROOT/utils/fingerprint.py" "$0" "${@:2}" -- "${_settings[@]}")
+  _fingerprint=$(python3 "$PHONEMARK_ROOT/utils/fingerprint.py" "$0" "${@:2}" -- "${_settings[@]}")
   if [ -z "${PHONEMARK_REDO:-}" ] && _is_done "$1"; then
     echo "$(basename "$0"): $1 is up to date"
     exit 0

@@ -54,7 +54,12 @@ class Tool:
         for field in dataclasses.fields(options):
             if "help" in field.metadata:
                 default = getattr(options, field.name)
-                self.option(field.name.replace("_", "-"), default, field.metadata["help"], field.metadata.get("choices"))
+                self.option(
+                    field.name.replace("_", "-"),
+                    default,
+                    field.metadata["help"],
+                    field.metadata.get("choices"),
+                )
 
     def argument(self, name: str, help: str, optional: bool = False, many: bool = False) -> None:
         self._arguments.append(_Argument(name, help, optional, many))
@@ -128,6 +133,7 @@ class Tool:
         for stream in sys.stdout, sys.stderr:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
         if "--help" in words or words == ["-h"]:
+            signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # `--help | head` ends quietly
             print(self.help())
             sys.exit(0)
         try:

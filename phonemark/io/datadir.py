@@ -1,9 +1,7 @@
 """Kaldi's data dirs: wav.scp or feats.scp, and optionally text, utt2spk, segments and utt2dur."""
 
 import math
-import os
 import shutil
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -12,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from phonemark.errors import InputError
 from phonemark.io.keyed import read_keyed, write_keyed
+from phonemark.io.locations import locate
 from phonemark.io.specifiers import Specifier
 from phonemark.io.text import tokens
 
@@ -130,7 +129,9 @@ def read_recordings(rspecifier: str, segments_file: Path | None) -> DataDir:
     recordings = {key: locate(entry, folder) for key, (_, entry) in read_keyed(name, compose=False)}
     for key, (number, rest) in read_keyed(segments_file) if segments_file else ():
         if not _valid("segments", rest):
-            raise InputError(f"{segments_file}:{number}: expected 'utterance recording start end', in that order")
+            raise InputError(
+                f"{segments_file}:{number}: expected 'utterance recording start end', in that order"
+            )
         segments[key] = parse_segment(rest)
     if not recordings or (segments_file and not segments):
         raise InputError(f"{segments_file if recordings else name}: is empty")
@@ -159,17 +160,6 @@ def write_data_dir(path: str | Path, data: DataDir) -> None:
         (path / name).unlink(missing_ok=True)
         if (data.path / name).is_file():
             shutil.copyfile(data.path / name, path / name)
-
-
-def locate(entry: str, folder: Path) -> str:
-    """A wav.scp entry as an absolute path, if the file is found here or near its data dir."""
-    if entry.endswith("|") or (os.path.isabs(entry) and os.path.exists(entry)):
-        return entry
-    bare = entry[1:-1] if entry[:1] in "\"'" and entry[-1:] == entry[:1] else entry
-    names = [entry, os.path.expanduser(bare), *(unicodedata.normalize(form, bare) for form in ("NFC", "NFD"))]
-    bases = ["", folder, *list(folder.absolute().parents)[:2]]
-    paths = (os.path.join(base, name) for base in bases for name in names)
-    return next((os.path.abspath(path) for path in paths if os.path.isfile(path)), entry)
 
 
 def parse_segment(rest: str) -> Segment:

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from phonemark.errors import InputError, check_losses
 from phonemark.io.audio import MAX_OVERSHOOT, audio_header
-from phonemark.io.datadir import DataDir, locate
+from phonemark.io.datadir import DataDir
+from phonemark.io.locations import locate
 
 log = logging.getLogger(__name__)
 MAX_RATE = 16000  # speech has little above 8 kHz that a small corpus could use

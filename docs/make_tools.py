@@ -1,0 +1,86 @@
+#!/usr/bin/env python3
+"""Write docs/tools.md from every tool's and script's --help, and add new flags to the promised ones.
+
+Example:
+  . ./path.sh && docs/make_tools.py
+"""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PAGE, PROMISED = ROOT / "docs/tools.md", ROOT / "tests/tools/flags.txt"
+SECTIONS = {
+    "Commands": "bin/phonemark*",
+    "Recipes": "egs/*/run.sh",
+    "Tools": "bin/*",
+    "Steps": "steps/*",
+    "Utilities": "utils/*",
+    "Scripts for one corpus": "local/*",
+}
+STANDARD = "\nStandard options:\n"
+INTRODUCTION = """# Tools and scripts
+
+This page is each one's `--help`; `docs/make_tools.py` writes it. `. ./path.sh` puts the tools on PATH.
+Both `--name=value` and `--name value` work. Options are shown with their defaults. Tools also take:
+"""
+
+
+def programs() -> dict[str, str]:
+    """Each program's path in the project, with its section."""
+    found: dict[str, str] = {}
+    for section, pattern in SECTIONS.items():
+        for path in sorted(ROOT.glob(pattern)):
+            if path.is_file() and os.access(path, os.X_OK):
+                found.setdefault(str(path.relative_to(ROOT)), section)
+    return found
+
+
+def help_texts() -> dict[str, str]:
+    return {
+        name: subprocess.run(
+            [ROOT / name, "--help"], capture_output=True, check=True, encoding="utf-8"
+        ).stdout
+        for name in programs()
+    }
+
+
+def page(helps: dict[str, str]) -> str:
+    parts, sections = [INTRODUCTION, _block(helps["bin/compute-feats"].partition(STANDARD)[2])], programs()
+    for section in SECTIONS:
+        parts.append(f"## {section}\n")
+        for name in (name for name in helps if sections[name] == section):
+            parts += [f"### {name.removeprefix('bin/')}\n", _block(helps[name].partition(STANDARD)[0])]
+    return "\n".join(parts)
+
+
+def flags(helps: dict[str, str]) -> dict[str, set[str]]:
+    """Each program's own flags. The standard ones are listed once, under `*`."""
+    texts = {name: text.partition(STANDARD)[0] for name, text in helps.items()}
+    texts["*"] = helps["bin/compute-feats"].partition(STANDARD)[2]
+    return {name: set(re.findall(r"^  (--[\w-]+)", text, re.MULTILINE)) for name, text in texts.items()}
+
+
+def promised_flags() -> dict[str, set[str]]:
+    lines = PROMISED.read_text("utf-8").splitlines() if PROMISED.exists() else []
+    return {name: set(rest) for name, *rest in map(str.split, lines)}
+
+
+def _block(text: str) -> str:
+    return "```\n" + "\n".join(line.rstrip() for line in text.strip("\n").splitlines()) + "\n```\n"
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        print(__doc__)
+        sys.exit(sys.argv[1:] != ["--help"])
+    helps, promised = help_texts(), promised_flags()
+    PAGE.write_text(page(helps), "utf-8")
+    for name, own in flags(helps).items():
+        promised.setdefault(name, set()).update(own)
+    PROMISED.write_text(
+        "".join(" ".join([name, *sorted(promised[name])]) + "\n" for name in sorted(promised))
+    )
