@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+import phonemark.aligner.gaussians
 import phonemark.demiphone.counted
 import phonemark.demiphone.fillers
 import phonemark.demiphone.tree

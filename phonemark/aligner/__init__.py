@@ -1,0 +1,1 @@
+"""The aligner: a small model made for placing boundaries rather than for telling phones apart."""

@@ -1,0 +1,59 @@
+"""Aligning one speaker's utterances: search, adapt the means, refine the boundaries."""
+
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+
+from phonemark.aligner.boundaries import manner_pairs
+from phonemark.aligner.gaussians import PartGaussians, adapted_means
+from phonemark.aligner.units import PhoneParts
+from phonemark.arrays import Floats, Ints
+from phonemark.search.model import SILENCE_ID, AcousticModel
+from phonemark.search.phone_graph import NO_WORD
+from phonemark.search.segmentation import Segmentation
+
+
+def pieces_of(model: AcousticModel) -> tuple[PhoneParts, PartGaussians]:
+    return cast(PhoneParts, model.units), cast(PartGaussians, model.density)
+
+
+def from_phones(parts: PhoneParts, phones: Ints, edges: Floats, words: Ints) -> Segmentation:
+    """Phones between their edges, with a silence added at each end and a stop's time halved."""
+    phones = np.concatenate([[SILENCE_ID], phones, [SILENCE_ID]])
+    places = np.repeat(np.arange(len(phones)), np.diff(parts.first)[phones])
+    is_release = np.append(False, places[1:] == places[:-1])
+    starts = edges[places] + is_release * np.diff(edges)[places] / 2
+    units, words = parts.first[phones[places]] + is_release, np.concatenate([[NO_WORD], words, [NO_WORD]])
+    return Segmentation(units, np.append(starts, edges[-1]), places, phones, words)
+
+
+def from_states(parts: PhoneParts, found: Segmentation, min_pause: float) -> Segmentation:
+    """A search's states as whole parts. A pause of under `min_pause` frames goes to the next phone."""
+    edges = found.edges[found.phone_starts]
+    is_pause = (found.phones == SILENCE_ID) & (found.words == NO_WORD)
+    first, last = np.flatnonzero(~is_pause)[[0, -1]]
+    kept = ~is_pause | (np.diff(edges) >= min_pause)
+    kept[:first] = kept[last + 1 :] = False
+    bounds = np.concatenate([[0, edges[first]], edges[1:][kept], edges[-1:]])
+    cut = from_phones(parts, found.phones[kept], bounds, found.words[kept])
+    releases = np.flatnonzero((np.diff(found.places) == 0) & (np.diff(found.units) != 0)) + 1
+    cut.edges[np.flatnonzero(np.diff(cut.places) == 0) + 1] = found.edges[releases]
+    return cut
+
+
+def adapted(model: AcousticModel, feats: list[Floats], cuts: list[Segmentation]) -> list[AcousticModel]:
+    """A model for each of one speaker's utterances."""
+    parts, density = pieces_of(model)
+    if not density.options.adapt or not cuts:
+        return [model] * len(cuts)
+    means = adapted_means(parts, density.means, feats, [cut.frame_units for cut in cuts])
+    return [replace(model, density=replace(density, means=own)) for own in means]
+
+
+def shifted(model: AcousticModel, cut: Segmentation) -> Segmentation:
+    """Edges moved to where the user puts such boundaries, but by under half of the segment they eat."""
+    parts, density = pieces_of(model)
+    room = 0.4 * np.diff(cut.edges)
+    shifts = np.clip(density.boundaries.shifts.ravel()[manner_pairs(parts, cut.units)], -room[:-1], room[1:])
+    return replace(cut, edges=cut.edges + np.pad(shifts, 1))

@@ -1,0 +1,120 @@
+"""One Gaussian for each unit, with a full covariance for each family of sounds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from phonemark.aligner.boundaries import BoundaryModel
+from phonemark.aligner.options import AlignerOptions
+from phonemark.aligner.shrinkage import shrunk_means
+from phonemark.aligner.units import SILENCE_UNIT, UNKNOWN_UNIT, PhoneParts
+from phonemark.arrays import Floats, Ints
+from phonemark.density.kmeans import sum_by_label
+from phonemark.io.modelfile import stored
+
+_MEAN_PRIOR = 100.0  # frames that a group of sounds needs to get halfway to a mean of its own
+_SPEAKER_PRIOR = 150.0
+_COVARIANCE_PRIOR = 300.0
+_OWN_COVARIANCE = 0.9  # the most that a family's own covariance counts against the pooled one
+_SPEAKER_FRAMES = 800  # of speech; with fewer, a speaker's phones would only learn their own mistakes
+
+
+@stored("aligner-gaussians")
+@dataclass
+class PartGaussians:
+    """log p(x | u) = log |W_f| − ½ |(x − μ_u) W_f|², where f is u's family and W_f W_fᵀ = Σ_f⁻¹."""
+
+    means: Floats
+    families: Ints
+    whiteners: Floats
+    log_scales: Floats  # log |W_f|
+    boundaries: BoundaryModel
+    options: AlignerOptions
+
+    @property
+    def dim(self) -> int:
+        return int(self.means.shape[1])
+
+    @property
+    def margin(self) -> int:
+        return 0
+
+    def scores(self, feats: Floats, units: Ints) -> Floats:
+        scores, families = np.empty((len(feats), len(units)), np.float32), self.families[units]
+        for family in set(families.tolist()):
+            members = families == family
+            frames, means = (
+                feats @ self.whiteners[family],
+                self.means[units[members]] @ self.whiteners[family],
+            )
+            of_frames = self.log_scales[family] - 0.5 * np.einsum("td,td->t", frames, frames)
+            scores[:, members] = frames @ means.T - 0.5 * np.square(means).sum(axis=1) + of_frames[:, None]
+        return scores
+
+    def window_scores(self, windows: Floats, units: Ints) -> Floats:
+        """Each window's frames under that window's unit."""
+        whitened = (windows - self.means[units, None]) @ self.whiteners[self.families[units]]
+        scores = -0.5 * np.einsum("wtd,wtd->wt", whitened, whitened)
+        return scores + self.log_scales[self.families[units], None]  # type: ignore[no-any-return]
+
+
+def gaussian_statistics(parts: PhoneParts, feats: Floats, units: Ints) -> dict[str, Floats]:
+    """Each unit's count and sum, and each family's Σ x xᵀ."""
+    families = parts.families[units]
+    members = (feats[families == family] for family in range(parts.families.max() + 1))
+    return {
+        "counts": np.bincount(units, minlength=parts.size).astype(np.float64),
+        "sums": sum_by_label(feats, units, parts.size),
+        "products": np.array([frames.T @ frames for frames in members]),
+    }
+
+
+def estimate_gaussians(
+    parts: PhoneParts, stats: dict[str, Floats], boundaries: BoundaryModel, options: AlignerOptions
+) -> PartGaussians:
+    counts, sums = stats["counts"], stats["sums"]
+    means = shrunk_means(parts.levels, counts, sums, _MEAN_PRIOR)
+    # Σ (x − μ)(x − μ)ᵀ = Σ x xᵀ − (h μᵀ + μ hᵀ), with h = Σ x − n μ / 2
+    cross = (sums - 0.5 * counts[:, None] * means)[:, :, None] * means[:, None, :]
+    scatters = stats["products"].copy()
+    np.subtract.at(scatters, parts.families, cross + cross.transpose(0, 2, 1))
+    frames = np.bincount(parts.families, counts)[:, None, None]
+    pooled = scatters.sum(axis=0) / frames.sum()
+    pooled += np.diag(1e-4 * np.diag(pooled) + 1e-6)
+    share = _OWN_COVARIANCE / (frames + _COVARIANCE_PRIOR)
+    covariances = share * scatters + (1 - share * frames) * pooled
+
+    # An unknown word may hold any speech at all.
+    speech = max(counts[UNKNOWN_UNIT:].sum(), 1.0)
+    means[UNKNOWN_UNIT] = sums[UNKNOWN_UNIT:].sum(axis=0) / speech
+    spread = means[UNKNOWN_UNIT:] - means[UNKNOWN_UNIT]
+    covariances[parts.families[UNKNOWN_UNIT]] = pooled + (spread.T * counts[UNKNOWN_UNIT:]) @ spread / speech
+
+    whiteners = (
+        np.linalg.inv(np.linalg.cholesky(covariances)).transpose(0, 2, 1).astype(np.float32, order="C")
+    )
+    log_scales = np.log(np.diagonal(whiteners, axis1=1, axis2=2)).sum(axis=1)
+    return PartGaussians(means.astype(np.float32), parts.families, whiteners, log_scales, boundaries, options)
+
+
+def adapted_means(parts: PhoneParts, means: Floats, feats: list[Floats], units: list[Ints]) -> list[Floats]:
+    """The means for each of one speaker's utterances, whose frames are labelled with `units`.
+
+    The speaker moves each class of sounds; then each utterance moves its speech and its silence.
+    """
+    labels = np.concatenate(units)
+    counts = np.bincount(labels, minlength=parts.size).astype(np.float64)
+    if counts.sum() - counts[SILENCE_UNIT] >= _SPEAKER_FRAMES:
+        left = sum_by_label(np.concatenate(feats), labels, parts.size) - counts[:, None] * means
+        means = (means + shrunk_means(parts.levels[:4], counts, left, _SPEAKER_PRIOR)).astype(np.float32)
+    adapted = []
+    for frames, spoken in zip(feats, units, strict=True):
+        left, is_speech = frames - means[spoken], np.minimum(spoken, 1)
+        shared = left.sum(axis=0) / (len(left) + _MEAN_PRIOR)
+        own = (
+            np.eye(2)[is_speech].T
+            @ (left - shared)
+            / (np.bincount(is_speech, minlength=2)[:, None] + _MEAN_PRIOR)
+        )
+        adapted.append(means + (shared + own).astype(np.float32)[parts.levels[0]])
+    return adapted

@@ -1,0 +1,99 @@
+"""The first segmentations, made with no model: by even spacing, or from the user's boundaries."""
+
+import logging
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from phonemark.aligner.aligning import from_phones
+from phonemark.aligner.units import PhoneParts
+from phonemark.arrays import Floats
+from phonemark.errors import InputError
+from phonemark.features.endpoints import pauses
+from phonemark.io.ctm import Interval
+from phonemark.lang.lexicon import Lexicon
+from phonemark.lang.symbols import standard_phone
+from phonemark.search.model import SILENCE_ID
+from phonemark.search.phone_graph import NO_WORD
+from phonemark.search.segmentation import Segmentation
+from phonemark.search.clock import Clock
+from phonemark.training.corpus import Corpus
+
+log = logging.getLogger(__name__)
+
+
+def evenly_spaced(
+    parts: PhoneParts, lexicon: Lexicon, words: Sequence[str], feats: Floats
+) -> Segmentation | None:
+    """The phones share out the loud frames, and each quiet stretch is a pause. None if they do not fit."""
+    phones = np.array([phone for word in words for phone in lexicon.pronunciations(word)[0].phones])
+    speech = np.flatnonzero(~np.repeat(pauses(feats[::2, 0]), 2)[: len(feats)])
+    if len(speech) < 3 * len(phones):
+        return None
+    places = np.full(len(feats), NO_WORD)
+    places[speech] = np.arange(len(speech)) * len(phones) // len(speech)
+    starts = speech[np.unique(places[speech], return_index=True)[1]]
+    ends = np.append(speech[np.searchsorted(speech, starts[1:]) - 1], speech[-1]) + 1
+    # A pause that falls inside a phone takes the rest of that phone with it.
+    resumed = speech[1:][np.diff(speech) > 1]
+    paused = speech[:-1][np.diff(speech) > 1] + 1
+    for begin, end in zip(paused.tolist(), resumed.tolist(), strict=True):
+        place = places[begin - 1]
+        if place == places[end] and starts[place] < begin < ends[place]:
+            if begin - starts[place] >= max(ends[place] - end, 2):
+                ends[place] = begin
+            elif ends[place] - end >= 2:
+                starts[place] = end
+    return _with_pauses(parts, phones, starts, ends, len(feats))
+
+
+def seed_corpus(
+    corpus: Corpus, parts: PhoneParts, lexicon: Lexicon, seeds: Mapping[str, list[Interval]]
+) -> None:
+    """Note in each block the segmentations that the user has corrected."""
+    clock, used = Clock(corpus.front_end), 0
+    for block in corpus.blocks:
+        block.notes["seeds"] = {}
+        for key, frames in zip(block.keys, block.lengths, strict=True):
+            try:
+                if seeds.get(key):
+                    block.notes["seeds"][key] = _corrected(parts, lexicon, seeds[key], clock, frames)
+                    used += 1
+            except InputError as error:
+                log.warning("%s: its boundaries are not used: %s", key, error)
+    if not used:
+        raise InputError(
+            "--boundaries fits no utterance; its ids must be the data's, and its labels the phones"
+        )
+    log.info("the boundaries of %d utterances seed the training", used)
+
+
+def _corrected(
+    parts: PhoneParts, lexicon: Lexicon, intervals: list[Interval], clock: Clock, frames: int
+) -> Segmentation:
+    numbers = {phone: number for number, phone in enumerate(parts.phones)}
+    phones, times = [], []
+    for start, end, label, _ in intervals:
+        name = label if label in numbers else standard_phone(label)
+        spoken = (numbers[name],) if name in numbers else lexicon.pronunciations(label)[0].phones
+        if len(spoken) > 1 or (name not in numbers and label not in lexicon):
+            raise InputError(f"'{label}' is not a phone of the lexicon")
+        if spoken[0] != SILENCE_ID:
+            phones.append(spoken[0])
+            times.append([start, end])
+    if not phones or clock.frame(times[-1][0]) > frames:
+        raise InputError("they hold only silence, or run past the end of the audio")
+    starts, ends = np.clip(clock.frame(np.array(times)), 0, frames).T
+    cut = _with_pauses(parts, np.array(phones), starts, ends, frames)
+    if np.diff(cut.frames)[1:-1].min() < 1:
+        raise InputError("a phone is too short for the frames, or overlaps another")
+    return cut
+
+
+def _with_pauses(
+    parts: PhoneParts, phones: Floats, starts: Floats, ends: Floats, frames: int
+) -> Segmentation:
+    gaps = np.flatnonzero(starts[1:] - ends[:-1] >= 2) + 1
+    edges = np.concatenate([[0.0], np.insert(starts, gaps, ends[gaps - 1]), [ends[-1], frames]])
+    phones = np.insert(phones, gaps, SILENCE_ID)
+    return from_phones(parts, phones, edges, np.full(len(phones), NO_WORD))

@@ -1,0 +1,156 @@
+"""Training the aligner from transcripts alone: segment, accumulate, sum, update."""
+
+import logging
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from phonemark.aligner.aligning import adapted, from_states, pieces_of
+from phonemark.aligner.boundaries import boundary_statistics, estimate_boundaries, manner_pairs, pair_means
+from phonemark.aligner.gaussians import estimate_gaussians, gaussian_statistics
+from phonemark.aligner.options import AlignerOptions, PauseOptions
+from phonemark.aligner.refining import refine
+from phonemark.aligner.start import evenly_spaced, seed_corpus
+from phonemark.aligner.units import PhoneParts
+from phonemark.arrays import Floats
+from phonemark.density.kmeans import sum_by_label
+from phonemark.errors import InputError
+from phonemark.io.ctm import Interval
+from phonemark.lang.lexicon import Lexicon
+from phonemark.search.model import AcousticModel
+from phonemark.search.segmentation import Segmentation, tolerant_graph, transcript_path
+from phonemark.search.clock import Clock
+from phonemark.training.blocks import Block
+from phonemark.training.corpus import Corpus
+
+log = logging.getLogger(__name__)
+_SHORTEST_PHONE = 0.02  # seconds
+_SAMPLE_FRAMES = 250_000  # what all passes but the last two see of a large corpus
+_SEARCH_AT = {3, 5, 7, 10}  # the other passes keep the pronunciations and pauses, and move only boundaries
+_LARGEST_SHIFT = 8.0  # frames; a larger difference from the user's boundary is an error, not a convention
+Statistics = dict[str, Any]
+
+
+def train_aligner(
+    corpus: Corpus,
+    lexicon: Lexicon,
+    options: AlignerOptions,
+    seeds: Mapping[str, list[Interval]] | None = None,
+) -> tuple[AcousticModel, list[tuple[int, float]]]:
+    """The model, and for each pass how many milliseconds a boundary moved on average."""
+    clock = Clock(corpus.front_end)
+    parts = PhoneParts.of(lexicon.phones, round(_SHORTEST_PHONE / clock.shift), options.phonetics)
+    if seeds is not None:
+        seed_corpus(corpus, parts, lexicon, seeds)
+    sample = corpus.sample(_SAMPLE_FRAMES)
+    sample.blocks += [
+        block for block in corpus.blocks if block.notes.get("seeds") and block not in sample.blocks
+    ]
+    model, curve = _estimate(corpus, parts, sample.sum(accumulate_start, parts, lexicon), options), []
+    for iteration in range(1, options.iterations + 1):
+        part = corpus if iteration >= options.iterations - 1 else sample
+        stats = part.sum(accumulate, model, lexicon, iteration in _SEARCH_AT)
+        model = _estimate(corpus, parts, stats, options)
+        curve.append((iteration, round(1000 * clock.shift * float(stats["moved"] / stats["edges"]), 2)))
+        log.info("iteration %d of %d: boundaries moved %.1f ms", iteration, options.iterations, curve[-1][1])
+    if seeds is not None:
+        differences = corpus.sum(accumulate_shifts, model)
+        pieces_of(model)[1].boundaries.shifts = pair_means(parts, differences[:, 0], differences[:, 1:])[
+            ..., 0
+        ]
+    return model, curve
+
+
+def accumulate_start(block: Block, parts: PhoneParts, lexicon: Lexicon) -> Statistics | None:
+    feats, seeds = dict(zip(block.keys, block.split(block.feats), strict=True)), block.notes.get("seeds", {})
+    cuts = {
+        key: cut
+        for key, words in zip(block.keys, block.transcripts, strict=True)
+        if (cut := seeds.get(key) or evenly_spaced(parts, lexicon, words, feats[key]))
+    }
+    block.notes["cuts"] = cuts
+    return _statistics(parts, feats, feats, cuts)
+
+
+def accumulate(block: Block, model: AcousticModel, lexicon: Lexicon, search: bool) -> Statistics | None:
+    """Move the block's boundaries, and count its frames as if one speaker had spoken them all."""
+    (parts, density), seeds = pieces_of(model), block.notes.get("seeds", {})
+    feats = dict(zip(block.keys, block.split(block.feats), strict=True))
+    cuts: dict[str, Segmentation] = block.notes.setdefault("cuts", dict(seeds))
+    models, neutral, moved, edges = _adapted_models(block, model, feats, cuts), {}, 0.0, 0
+    for key, words in zip(block.keys, block.transcripts, strict=True):
+        own = models.get(key, model)
+        if key not in seeds and (search or key not in cuts):
+            with suppress(InputError):  # aligning reports it, if the finished model fails too
+                cuts[key] = _searched(block, key, own, lexicon, words, feats[key])
+        if before := cuts.get(key):
+            pinned = np.diff(before.places) > 0 if key in seeds else None
+            cuts[key] = refine(*pieces_of(own), feats[key], before, pinned)
+            moved, edges = moved + np.abs(cuts[key].edges - before.edges).sum(), edges + len(before.units) - 1
+            neutral[key] = feats[key] - (pieces_of(own)[1].means - density.means)[cuts[key].frame_units]
+    stats = _statistics(parts, feats, neutral, cuts)
+    return stats and stats | {"moved": moved, "edges": edges}
+
+
+def accumulate_shifts(block: Block, model: AcousticModel) -> Floats:
+    """For each pair of manners: the user's boundaries, and how much later than the model's they lie."""
+    parts, feats = pieces_of(model)[0], dict(zip(block.keys, block.split(block.feats), strict=True))
+    models = _adapted_models(block, model, feats, block.notes["cuts"])
+    stats = np.zeros(((parts.manners.max() + 1) ** 2, 2))
+    for key, seed in block.notes["seeds"].items():
+        later = (seed.edges - refine(*pieces_of(models[key]), feats[key], seed).edges)[1:-1]
+        rows = np.column_stack([np.ones(len(later)), np.clip(later, -_LARGEST_SHIFT, _LARGEST_SHIFT)])
+        between_phones = np.diff(seed.places) > 0
+        stats += sum_by_label(
+            rows[between_phones], manner_pairs(parts, seed.units)[between_phones], len(stats)
+        )
+    return stats
+
+
+def _adapted_models(
+    block: Block, model: AcousticModel, feats: dict[str, Floats], cuts: dict[str, Segmentation]
+) -> dict[str, AcousticModel]:
+    models: dict[str, AcousticModel] = {}
+    for _, group in groupby(zip(block.speakers, block.keys, strict=True), key=lambda pair: pair[0]):
+        keys = [key for _, key in group if key in cuts]
+        models.update(
+            zip(keys, adapted(model, [feats[k] for k in keys], [cuts[k] for k in keys]), strict=True)
+        )
+    return models
+
+
+def _searched(
+    block: Block, key: str, model: AcousticModel, lexicon: Lexicon, words: list[str], feats: Floats
+) -> Segmentation:
+    graphs, pauses = block.cache.setdefault("transcript graphs", {}), PauseOptions()
+    if key not in graphs:
+        graphs[key] = tolerant_graph(model, lexicon, words, pauses.pause_cost)
+    found = Segmentation.of(transcript_path(model, graphs[key], feats, len(words)))
+    return from_states(pieces_of(model)[0], found, pauses.min_pause / Clock(model.front_end).shift)
+
+
+def _statistics(
+    parts: PhoneParts, feats: dict[str, Floats], neutral: dict[str, Floats], cuts: dict[str, Segmentation]
+) -> Statistics | None:
+    if not cuts:
+        return None
+    units = np.concatenate([cut.frame_units for cut in cuts.values()])
+    return {
+        "gaussians": gaussian_statistics(parts, np.concatenate([neutral[key] for key in cuts]), units),
+        "boundaries": boundary_statistics(parts, [feats[key] for key in cuts], list(cuts.values())),
+    }
+
+
+def _estimate(
+    corpus: Corpus, parts: PhoneParts, stats: Statistics | None, options: AlignerOptions
+) -> AcousticModel:
+    if stats is None:
+        raise InputError(f"{corpus.rspecifier}: every utterance is too short for its transcript")
+    density = estimate_gaussians(
+        parts, stats["gaussians"], estimate_boundaries(parts, stats["boundaries"]), options
+    )
+    transitions = np.zeros((parts.size, 3), np.float32)  # durations are weighed when boundaries are refined
+    return AcousticModel(parts, density, transitions, corpus.front_end, lm_weight=1 / options.acoustic_scale)

@@ -1,0 +1,117 @@
+"""From a block of features and transcripts to timed phones, with a model of any kind."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+
+from phonemark.aligner.aligning import adapted, from_states, pieces_of, shifted
+from phonemark.aligner.options import PauseOptions
+from phonemark.aligner.refining import refine
+from phonemark.aligner.units import PhoneParts
+from phonemark.arrays import Floats, Ints
+from phonemark.errors import InputError
+from phonemark.hybrid.confidence import frame_fit, phone_confidences, stable_points, worst_stretch
+from phonemark.hybrid.sat import adapt_speakers
+from phonemark.io.modelfile import stored
+from phonemark.lang.lexicon import Lexicon
+from phonemark.search.alignment import Path
+from phonemark.search.clock import Clock
+from phonemark.search.model import SILENCE_ID, AcousticModel
+from phonemark.search.segmentation import Segmentation, tolerant_graph, transcript_path
+from phonemark.training.alignments import set_alignments
+from phonemark.training.blocks import Block
+from phonemark.training.viterbi import model_feats
+
+Searcher = Callable[[str, AcousticModel, Floats], Path | None]
+
+
+@stored("timing")
+@dataclass
+class Timing:
+    """An utterance's phones and pauses. Times are in seconds."""
+
+    phones: Ints
+    words: Ints  # for each phone, its word's position in the transcript, or -1
+    edges: Floats
+    points: Floats
+    confidences: Floats
+    misfit: float  # of the speech on average, or of the worst stretch if that is far worse
+
+
+def align_block(
+    block: Block, model: AcousticModel, lexicon: Lexicon, pauses: PauseOptions
+) -> dict[str, Timing | str]:
+    """Each utterance's timing, or the reason why it has none."""
+    model.check_dim(block.feats)
+    words = dict(zip(block.keys, block.transcripts, strict=True))
+    graphs = {key: tolerant_graph(model, lexicon, words[key], pauses.pause_cost) for key in block.keys}
+    failures: dict[str, Timing | str] = {}
+
+    def search(key: str, scorer: AcousticModel, feats: Floats) -> Path | None:
+        try:
+            return None if key in failures else transcript_path(scorer, graphs[key], feats, len(words[key]))
+        except InputError as error:
+            failures[key] = str(error)
+            return None
+
+    if isinstance(model.units, PhoneParts):
+        return _with_aligner(block, model, search, pauses.min_pause) | failures
+    return _with_recogniser(block, model, search) | failures
+
+
+def _with_recogniser(block: Block, model: AcousticModel, search: Searcher) -> dict[str, Timing | str]:
+    """The best path. A model that adapts first fits its transforms to the transcripts, twice."""
+
+    def paths(scorer: AcousticModel, feats: Floats) -> list[Path | None]:
+        return [
+            search(key, scorer, frames) for key, frames in zip(block.keys, block.split(feats), strict=True)
+        ]
+
+    for density in (model.adaptation.unadapted, model.adaptation.target) if model.adaptation else ():
+        feats = model_feats(block, model) if "transforms" in block.notes else block.feats
+        found = paths(replace(model, density=density, lm_weight=10.0), feats)
+        set_alignments(block, [path.alignment if path else None for path in found])
+        adapt_speakers(block, model)
+    feats = model_feats(block, model)
+    results = zip(block.keys, block.split(feats), paths(model, feats), strict=True)
+    return {key: _timing(model, frames, Segmentation.of(path)) for key, frames, path in results if path}
+
+
+def _with_aligner(
+    block: Block, model: AcousticModel, search: Searcher, min_pause: float
+) -> dict[str, Timing | str]:
+    """Twice: search, refine, and adapt to what was found. Then refine once more."""
+    parts, shortest = pieces_of(model)[0], min_pause / Clock(model.front_end).shift
+    feats, timings = dict(zip(block.keys, block.split(block.feats), strict=True)), dict[str, Timing | str]()
+    for _, group in groupby(zip(block.speakers, block.keys, strict=True), key=lambda pair: pair[0]):
+        models = {key: model for _, key in group}
+        for _ in range(2):
+            cuts = {
+                key: refine(*pieces_of(own), feats[key], from_states(parts, Segmentation.of(path), shortest))
+                for key, own in models.items()
+                if (path := search(key, own, feats[key]))
+            }
+            models = dict(
+                zip(cuts, adapted(model, [feats[key] for key in cuts], list(cuts.values())), strict=True)
+            )
+        for key, own in models.items():
+            timings[key] = _timing(
+                own, feats[key], shifted(model, refine(*pieces_of(own), feats[key], cuts[key]))
+            )
+    return timings
+
+
+def _timing(model: AcousticModel, feats: Floats, cut: Segmentation) -> Timing:
+    clock, frames = Clock(model.front_end), cut.frames[cut.phone_starts]
+    misfits, posteriors = frame_fit(model, feats, cut.frame_units)
+    is_speech = np.repeat(cut.phones != SILENCE_ID, np.diff(frames))
+    return Timing(
+        cut.phones,
+        cut.words,
+        clock.time(cut.edges[cut.phone_starts]),
+        clock.time(stable_points(posteriors, frames, clock.shift) + 0.5),
+        phone_confidences(misfits, frames),
+        max(float(misfits.sum() / max(is_speech.sum(), 1)), worst_stretch(misfits, clock.shift)),
+    )

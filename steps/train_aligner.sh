@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Train the aligner, on features of its own, which stay in <dir>/feats.
+# Usage: steps/train_aligner.sh [options] <data> <lang> <dir>
+# Example: steps/train_aligner.sh --boundaries my/corrected data/train data/lang exp/aligner
+boundaries=   # CTM file or folder of TextGrids with corrected phone boundaries
+feats_config= # options of compute-feats; by default egs/custom/conf/aligner_feats.conf
+config=       # options of est-aligner
+. "$(dirname "$0")/../utils/step.sh"
+expect_arguments 3 "$@"
+data=$1 lang=$2 dir=$3
+conf=$PHONEMARK_ROOT/egs/custom/conf
+
+export PHONEMARK_NJ=$nj train_cmd=$cmd
+"$PHONEMARK_ROOT/steps/make_feats.sh" --feats-config "${feats_config:-$conf/aligner_feats.conf}" \
+  --normalize-config "$conf/aligner_normalize.conf" "$data" "$dir/feats"
+corrected=()
+[ ! -d "$boundaries" ] || while IFS= read -r folder; do corrected+=("$folder"); done < <(find "$boundaries" -type d | sort)
+begin_step "$dir" "$dir/feats" "$lang" ${corrected[@]+"${corrected[@]}"}
+mkdir -p "$dir/curves"
+run_on_corpus "$dir/feats" "$dir/log/est_aligner.log" est-aligner --config="$config" --boundaries="$boundaries" \
+  --curve="$dir/curves/movement.tsv" "$lang" "$dir/feats" "$dir/final.mdl"
+end_step
