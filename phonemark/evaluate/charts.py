@@ -52,6 +52,8 @@ def line_chart(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Markup:
         legend.append(
             tag("span", tag("svg", tag("polyline", points="0,5 20,5", **pen), width=20, height=10), name)
         )
+    if len(legend) > len(COLOURS) * len(_DASHES):  # pens repeat, so a legend would mislead
+        legend = [tag("span", f"{len(legend)} series, from {header[1]} to {header[-1]}")]
     chart = tag("svg", *parts, viewBox=f"0 0 {_WIDTH} {_HEIGHT}", class_="chart", role="img")
     return join([chart, tag("div", *legend, class_="legend")])
 

@@ -28,6 +28,7 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; media-s
 _MOST_ROWS = 200
 _MOST_PAIRS = 150
 _WORST = 8
+_ALIGNMENT_LISTS = {"suspects.tsv": "Transcripts that may not match", "failed.tsv": "Not aligned"}
 _RATE_COLUMNS = ["System", "Error %", "95% interval", ""]
 _COUNT_COLUMNS = ["Sub", "Del", "Ins", "Of", "Sentence error %", "PC", "RA", "A"]
 
@@ -41,6 +42,7 @@ def make_report(work_dir: Path, title: str, examples: int) -> str:
         "Results": _results(decodings, best),
         "Errors": (part for each in featured if each.summary for part in _errors(each)),
         "Transcripts": (part for each in featured if not each.summary for part in _transcripts(each)),
+        "Alignment": _alignment_lists(exp_dir),
         "Examples": _examples(work_dir, featured, best, examples),
         "Curves": _curves(exp_dir),
         "Tables": _tables(exp_dir),
@@ -132,6 +134,17 @@ def _transcripts(decoding: Decoding) -> Iterator[Markup]:
     yield tag("h3", f"{decoding.label} on {decoding.data_set}: {decoding.units}", tag("small", note))
     rows = ([key, " ".join(words[:_MOST_PAIRS])] for key, words in islice(hypotheses.items(), 20))
     yield table(["Utterance", "Recognised"], rows, "prose")
+
+
+def _alignment_lists(exp_dir: Path) -> Iterator[Markup]:
+    for directory in (path for system in system_dirs(exp_dir) for path in alignment_dirs(system)):
+        for name, title in _ALIGNMENT_LISTS.items():
+            if (directory / name).is_file():
+                header, rows = read_sheet(directory / name)
+                where = f" {len(rows)} in {(directory / name).relative_to(exp_dir.parent)}"
+                yield tag("h3", title, tag("small", where))
+                if rows:
+                    yield table(header, rows[:_WORST], "prose")
 
 
 def _examples(work_dir: Path, featured: Sequence[Decoding], best: str, count: int) -> Iterator[Markup]:

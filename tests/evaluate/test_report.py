@@ -70,13 +70,15 @@ def work(tmp_path):
         tmp_path / "exp/sat/curves/fit.tsv", [HOSTILE, HOSTILE, "b"], [[1, 2, ""], [2, "nan", 3], [3, 1]]
     )
     write_tsv(tmp_path / "exp/sat/tables/units.tsv", [HOSTILE, "n"], [[HOSTILE, 1]])
+    write_tsv(tmp_path / "exp/sat/ali_train/suspects.tsv", ["utterance"], [["doubtful"]])
     (tmp_path / "exp/best").symlink_to("sat")
     return tmp_path
 
 
 def test_a_full_report_is_self_contained_and_keeps_text_as_text(work):
     page = Page(make_report(work, HOSTILE, 2))
-    assert page.sections == ["Results", "Errors", "Examples", "Curves", "Tables"]
+    assert page.sections == ["Results", "Errors", "Alignment", "Examples", "Curves", "Tables"]
+    assert "doubtful" in page.text
     assert not page.all("script") and page.text.count(HOSTILE) > 8 and "t͡ʃʰ" in page.text
     links = [each[name] for _, each in page.tags for name in ("src", "href") if name in each]
     assert all(link.startswith(("data:", "#")) for link in links)
@@ -109,7 +111,7 @@ def test_a_test_set_without_text_and_no_test_set(work):
 
 def test_lost_audio_costs_only_the_examples(work, caplog):
     (work / "tone.wav").unlink()
-    assert Page(make_report(work, "", 1)).sections == ["Results", "Errors", "Curves", "Tables"]
+    assert Page(make_report(work, "", 1)).sections == ["Results", "Errors", "Alignment", "Curves", "Tables"]
     assert "no examples" in caplog.text
 
 
