@@ -1,6 +1,8 @@
 """What every tool shares: its usage, its log, its errors and its closing summary."""
 
+import atexit
 import dataclasses
+import gc
 import logging
 import os
 import shlex
@@ -16,6 +18,10 @@ from phonemark.io.text import ENCODING_VARIABLE
 
 # Jobs are the parallelism, and BLAS's threads would fight them. This must precede numpy's import.
 os.environ.update(dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"))
+
+# Importing numba makes many objects and no garbage; looking through them is a fifth of start-up and exit.
+gc.set_threshold(200_000)
+atexit.register(gc.freeze)
 
 T = TypeVar("T")
 log = logging.getLogger("phonemark")
