@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Train the systems named, each after those that it needs, under exp/.
-#   msp_mono → msp_tri;  mono → dph, trl, dptrl, dph_tree, tri;  dph_tree → sat → net;  aligner
+#   msp_mono → msp_tri → msp_net;  mono → dph, trl, dptrl, dph_tree, tri;  dph_tree → sat → net;  aligner
 # Usage: steps/train_systems.sh [options] <data> <lang> <system>...
 # Example: steps/train_systems.sh data/train data/lang tri net
 task=words   # what they are for: words, phones or align
@@ -20,6 +20,10 @@ build() {
     msp_tri)
       build msp_mono
       steps/train_msp_tri.sh --dev "$dev" "$data" "$lang" exp/msp_mono exp/msp_tri
+      ;;
+    msp_net)
+      build msp_tri
+      steps/train_net.sh "$data" exp/msp_tri exp/msp_net
       ;;
     mono) steps/train_hmm.sh "$data" "$lang" exp/mono ;;
     dph | trl | dptrl | dph_tree | tri)

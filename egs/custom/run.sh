@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Build a recogniser or an aligner from your own data. See docs/data.md.
-# Systems: msp_mono msp_tri mono dph trl dptrl dph_tree tri sat net; plsl for isolated; aligner for align.
+# Systems: msp_mono msp_tri msp_net mono dph trl dptrl dph_tree tri sat net; plsl for isolated; aligner for align.
 # Usage: egs/custom/run.sh --task TASK --train DATA_DIR [--test DATA_DIR] [options]
 # Example: egs/custom/run.sh --task words --train my/train --test my/test --lexicon my/lexicon.txt --work my/work
 task=words              # phones, words, isolated or align
@@ -62,7 +62,7 @@ fi
 
 if stage 3 "Train"; then
   if [ "$task" = isolated ]; then
-    steps/train_plsl.sh data/train exp/plsl
+    steps/train_plsl.sh --feats-config "$feats_config" data/train exp/plsl
   else
     steps/train_systems.sh --task "$task" --dev "$dev" --boundaries "$boundaries" data/train data/lang "${systems[@]}"
   fi

@@ -41,20 +41,23 @@ def start_at_points(corpus: Corpus, points: Mapping[str, Ints]) -> None:
 
 
 def around_points(points: Ints, frames: int, alignment: Alignment | None = None) -> Alignment:
-    """An alignment in which each phone's demiphones meet at its stable point.
+    """An alignment in which each phone's demiphones meet at its stable point, or its middle one.
 
     `points` are (phone, frame) pairs. The phones and their boundaries are those of `alignment`;
     without one they are the points', with boundaries halfway between.
     """
     if alignment is None:
-        phones, ends_word = points[:, 0], points[:, 0] == SILENCE_ID
-        boundaries = np.concatenate([[0], (points[:-1, 1] + points[1:, 1] + 1) // 2, [frames]])
+        changes = np.flatnonzero(np.diff(points[:, 0]))  # a run of points with one phone is one phone
+        phones = points[np.append(0, changes + 1), 0]
+        ends_word = phones == SILENCE_ID
+        boundaries = np.concatenate([[0], (points[changes, 1] + points[changes + 1, 1] + 1) // 2, [frames]])
     else:
         phones, boundaries = alignment.phones, alignment.boundaries
         ends_word = alignment.visits[alignment.phone_visits, ENDS_WORD]
     starts, ends = boundaries[:-1], boundaries[1:]
-    following = np.append(points[:, 1], frames)[np.searchsorted(points[:, 1], starts)]
-    junctures = np.where(following < ends, following, (starts + ends) // 2)
+    first, after = np.searchsorted(points[:, 1], starts), np.searchsorted(points[:, 1], ends)
+    middle = points[np.maximum(first + after - 1, 0) // 2, 1]
+    junctures = np.where(after > first, middle, (starts + ends) // 2)
     cuts = np.column_stack([starts, (starts + junctures + 1) // 2, junctures, (junctures + ends + 1) // 2, ends])
     positions = np.tile(np.arange(STATES), len(phones))
     columns = [np.repeat(phones, STATES), positions, np.repeat(ends_word, STATES), np.diff(cuts).ravel()]

@@ -22,7 +22,7 @@ from phonemark.search.model import SILENCE_ID, State, Triphone
 
 LEFT, PHONE, RIGHT, STARTS_WORD, ENDS_WORD = range(5)  # the fields of a Triphone
 LEAF = -1
-MIN_LEAF_COUNT = 25  # occurrences; frames would flatter slow speech, whose frames repeat each other
+MIN_LEAF_COUNT = 60  # occurrences; frames would flatter slow speech, whose frames repeat each other
 
 
 @stored("tree-units")
