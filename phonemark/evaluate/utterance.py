@@ -9,6 +9,7 @@ from phonemark.arrays import Floats
 from phonemark.io.audio import Audio
 from phonemark.io.ctm import Interval, read_ctm
 from phonemark.io.datadir import DataDir
+from phonemark.io.tables import read_tokens
 
 TOP_FREQUENCY = 8000
 _RANGE_DB = 55
@@ -19,6 +20,7 @@ class Labels:
     """The CTM files of an alignment dir or a decode dir."""
 
     tiers: dict[str, dict[str, list[Interval]]] = field(default_factory=dict)
+    untimed: dict[str, list[str]] = field(default_factory=dict)  # hypotheses that came with no CTM
 
     @classmethod
     def read(cls, directory: Path) -> "Labels":
@@ -27,10 +29,14 @@ class Labels:
             paths["phones" if "phones" in directory.resolve().name.split("_") else "words"] = (
                 directory / "hyp.ctm"
             )
-        return cls({tier: read_ctm(path) for tier, path in paths.items() if path.is_file()})
+        tiers = {tier: read_ctm(path) for tier, path in paths.items() if path.is_file()}
+        untimed = not tiers and (directory / "hyp.txt").is_file()
+        return cls(tiers, dict(read_tokens(str(directory / "hyp.txt"))) if untimed else {})
 
     def of(self, data: DataDir, key: str) -> dict[str, list[Interval]]:
         """In the utterance's own time, whether the files count from it or from its recording."""
+        if self.untimed.get(key):
+            return {"words": [Interval(0, data.audio(key).duration, " ".join(self.untimed[key]))]}
         tiers = {}
         for name, by_key in self.tiers.items():
             if key in by_key:

@@ -19,7 +19,7 @@ from phonemark.evaluate.score import Score, write_details
 from phonemark.evaluate.utterance import Labels, spectrogram
 from phonemark.io.audio import Audio
 from phonemark.io.ctm import Interval, write_ctm
-from phonemark.io.datadir import DataDir, Segment, write_data_dir
+from phonemark.io.datadir import DataDir, Segment, read_data_dir, write_data_dir
 from phonemark.io.keyed import write_keyed
 from phonemark.io.sheets import write_tsv
 
@@ -125,6 +125,12 @@ def test_a_decode_dirs_name_says_what_its_labels_are(work):
     assert list(Labels.read(work / "exp/sat/decode_test_words").tiers) == ["words"]
     phones = (work / "exp/sat/decode_test_words").rename(work / "exp/sat/decode_test_phones_bigram")
     assert list(Labels.read(phones).tiers) == ["phones"]
+
+
+def test_isolated_words_need_no_ctm(work):
+    (work / "exp/sat/decode_test_words/hyp.ctm").unlink()
+    labels = Labels.read(work / "exp/sat/decode_test_words")
+    assert labels.of(read_data_dir(work / "data/test"), "u3") == {"words": [Interval(0, 2, "水 x")]}
 
 
 def test_a_tone_is_darkest_at_its_frequency_and_silence_is_white():
