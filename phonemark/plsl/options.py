@@ -69,7 +69,7 @@ class TrainOptions(_Checked):
 
 @dataclass(frozen=True)
 class DecodeOptions(_Checked):
-    beam: int = _option(20.0, "paths kept at each frame; 0 keeps all")
+    beam: int = _option(1000, "paths kept at each frame; 0 keeps all")
     adapt_passes: int = _option(3, "fittings of the model to each speaker; the papers' structures take none")
     warp_step: float = _option(0.05, "between the five frequency warps tried for a speaker; 0 tries none")
 
