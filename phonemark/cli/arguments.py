@@ -83,6 +83,7 @@ def parse(words: list[str], options: dict[str, Option]) -> tuple[dict[str, Any],
 
 def _config_line(line: str, options: dict[str, Option]) -> dict[str, Any]:
     setting, others = re.sub(r"(^|\s)#.*", "", line).strip(), list[str]()
+    setting = re.sub(r"""(?<=[=\s])(["'])(.*)\1$""", r"\2", setting)  # quoted as for a shell
     words = [re.sub(r"\s*=\s*|\s+", "=", setting, count=1)] if setting else []
     found = dict(_scan(words, options, others))
     if others:

@@ -9,6 +9,10 @@ from phonemark.features.options import FeatureOptions
 
 FLOOR = np.finfo(np.float32).eps  # of anything whose logarithm is taken
 
+# Once glibc has freed a block this large it keeps smaller ones, rather than fault their pages in anew
+# for every block of frames.
+np.empty(8 << 20, np.uint8)
+
 
 def frame_sizes(options: FeatureOptions, rate: int) -> tuple[int, int]:
     """A frame's length and shift in whole samples."""

@@ -11,9 +11,8 @@ from phonemark.features.options import FeatureOptions
 
 
 def log_mel_energies(frames: Floats, options: FeatureOptions, rate: int) -> Floats:
-    from scipy.fft import rfft  # twice as fast as numpy's in float32, but slow to import
-
-    parts = rfft(frames, overwrite_x=True).view(np.float32)
+    # numpy stays in float32, and is then as fast as scipy, only if it has to scale. The filters undo that.
+    parts = np.fft.rfft(frames, norm="forward").view(np.float32)
     power = np.square(parts, out=parts) @ _filters(options, rate, frames.shape[1])
     return np.log(np.maximum(power, FLOOR))  # type: ignore[no-any-return]
 
@@ -31,13 +30,15 @@ def _filters(options: FeatureOptions, rate: int, size: int) -> Floats:
     low_mel, high_mel = np.log1p(np.array([options.low_freq, high]) / 700)
     place = (np.log1p(np.fft.rfftfreq(size, 1 / rate) / 700) - low_mel) / (high_mel - low_mel)
     distance = place[:, None] * (options.num_mel_bins + 1) - np.arange(1, options.num_mel_bins + 1)
-    return np.repeat(np.maximum(1 - np.abs(distance), 0), 2, axis=0).astype(np.float32)
+    return np.repeat(size**2 * np.maximum(1 - np.abs(distance), 0), 2, axis=0).astype(np.float32)
 
 
 @lru_cache
 def _liftered_cosines(options: FeatureOptions) -> Floats:
     """The orthonormal DCT-II, with cepstrum i scaled by 1 + Q/2 sin(π i / Q)."""
     bins, orders, lifter = options.num_mel_bins, np.arange(options.num_ceps), options.cepstral_lifter
-    cosines = np.cos(np.pi / bins * np.outer(np.arange(bins) + 0.5, orders)) * np.sqrt(np.where(orders, 2, 1) / bins)
+    cosines = np.cos(np.pi / bins * np.outer(np.arange(bins) + 0.5, orders)) * np.sqrt(
+        np.where(orders, 2, 1) / bins
+    )
     scale = 1 + lifter / 2 * np.sin(np.pi * orders / lifter) if lifter else 1
     return (cosines * scale).astype(np.float32)  # type: ignore[no-any-return]

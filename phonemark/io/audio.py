@@ -40,31 +40,30 @@ class Audio:
     def cut(self, start: float, end: float) -> "Audio":
         """The part between two times; an `end` of -1 is the recording's."""
         if start >= self.duration or end > self.duration + MAX_OVERSHOOT:
-            raise InputError(f"the segment {start:g} to {end:g} lies beyond its {self.duration:.2f} s recording")
-        return Audio(self.samples[round(start * self.rate) : None if end < 0 else round(end * self.rate)], self.rate)
+            raise InputError(
+                f"the segment {start:g} to {end:g} lies beyond its {self.duration:.2f} s recording"
+            )
+        return Audio(
+            self.samples[round(start * self.rate) : None if end < 0 else round(end * self.rate)], self.rate
+        )
 
 
 def read_audio(source: str | Path, rate: int | None = None, channel: int | None = None) -> Audio:
-    """From a file, or from a wav.scp command: a `str` that ends in |. Channels are averaged unless one is named."""
+    """From a file, or a wav.scp command: a `str` that ends in |. Without a `channel`, all are mixed."""
     with _open(source) as sound:
         if channel is not None and not 0 <= channel < sound.channels:
             raise InputError(f"{source}: has no channel {channel}; its {sound.channels} are numbered from 0")
         resampler, pieces = None, []
-        if rate and rate != sound.samplerate:  # piece by piece, so that a long file is never whole at its own rate
+        if (
+            rate and rate != sound.samplerate
+        ):  # piece by piece, so that a long file is never whole at its own rate
             import soxr
 
             resampler = soxr.ResampleStream(sound.samplerate, rate, 1)
-        while not pieces or len(frames) == _FRAMES_AT_ONCE:  # noqa: F821
-            try:
-                frames: Floats = sound.read(_FRAMES_AT_ONCE, "float32", always_2d=True)
-            except soundfile.LibsndfileError as error:
-                raise InputError(f"{source}: the audio is damaged: {error.error_string}") from None
-            mono = frames.mean(axis=1) if channel is None and sound.channels > 1 else frames[:, channel or 0]
-            if not (np.abs(mono) < 1e9).all():
-                raise InputError(f"{source}: holds samples that are not finite numbers")
-            mono = mono * np.float32(FULL_SCALE)
-            pieces.append(resampler.resample_chunk(mono, len(frames) < _FRAMES_AT_ONCE) if resampler else mono)
-        return Audio(np.concatenate(pieces), rate or sound.samplerate)
+        while not pieces or len(mono) == _FRAMES_AT_ONCE:  # noqa: F821
+            mono: Floats = _next_piece(sound, channel, source)
+            pieces.append(resampler.resample_chunk(mono, len(mono) < _FRAMES_AT_ONCE) if resampler else mono)
+        return Audio(pieces[0] if len(pieces) == 1 else np.concatenate(pieces), rate or sound.samplerate)
 
 
 def audio_header(source: str | Path) -> tuple[int, float]:
@@ -73,13 +72,32 @@ def audio_header(source: str | Path) -> tuple[int, float]:
         return sound.samplerate, sound.frames / sound.samplerate
 
 
+def _next_piece(sound: Any, channel: int | None, source: str | Path) -> Floats:
+    is_16_bit = sound.subtype == "PCM_16"  # the usual kind needs no scaling and no check
+    try:
+        frames = sound.read(_FRAMES_AT_ONCE, "int16" if is_16_bit else "float32", always_2d=True)
+    except soundfile.LibsndfileError as error:
+        raise InputError(f"{source}: the audio is damaged: {error.error_string}") from None
+    mixes = channel is None and sound.channels > 1
+    mono = frames.mean(axis=1, dtype=np.float32) if mixes else frames[:, channel or 0]
+    if is_16_bit:
+        return mono.astype(np.float32)
+    if not (np.abs(mono) < 1e9).all():
+        raise InputError(f"{source}: holds samples that are not finite numbers")
+    return mono * np.float32(FULL_SCALE)
+
+
 def _open(source: str | Path) -> Any:
     content: Any = source
     if isinstance(source, str) and source.endswith("|"):
-        done = subprocess.run([*SHELL, source[:-1]], capture_output=True, stdin=subprocess.DEVNULL, check=False)
+        done = subprocess.run(
+            [*SHELL, source[:-1]], capture_output=True, stdin=subprocess.DEVNULL, check=False
+        )
         if done.returncode:
             said = " ".join(done.stderr.decode(errors="replace").split())[-300:]
-            raise InputError(f"the command '{source[:-1].strip()}' failed with status {done.returncode}: {said}")
+            raise InputError(
+                f"the command '{source[:-1].strip()}' failed with status {done.returncode}: {said}"
+            )
         content = io.BytesIO(_with_true_size(done.stdout))
     elif not Path(source).is_file():
         raise InputError(f"{source}: no such file")

@@ -6,6 +6,8 @@ import time
 
 import pytest
 
+from phonemark.cli.arguments import Option, parse
+
 
 @pytest.fixture
 def launch(run, root, tmp_path):
@@ -124,3 +126,12 @@ def test_a_step_is_redone_for_new_audio_options_or_lost_output_but_not_for_nj(
     (tmp_path / "out/result").unlink()
     assert redoes()
     assert redoes("--loud")
+
+
+def test_values_in_a_config_file_may_be_quoted_as_for_a_shell(tmp_path):
+    (tmp_path / "conf").write_text("--beam=\"5.5\"\n--name 'a b'\n")
+    options = {
+        name: Option(name, default, "") for name, default in [("config", ""), ("beam", 1.0), ("name", "")]
+    }
+    given, _ = parse([f"--config={tmp_path}/conf"], options)
+    assert (given["beam"], given["name"]) == (5.5, "a b")
