@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from phonemark.aligner.aligning import from_phones
-from phonemark.aligner.units import PhoneParts
-from phonemark.arrays import Floats
+from phonemark.aligner.phonetics import describe
+from phonemark.aligner.units import SILENCE_UNIT, PhoneParts
+from phonemark.arrays import Floats, Ints
 from phonemark.errors import InputError
 from phonemark.features.endpoints import pauses
 from phonemark.io.ctm import Interval
@@ -20,31 +21,40 @@ from phonemark.search.clock import Clock
 from phonemark.training.corpus import Corpus
 
 log = logging.getLogger(__name__)
+_LOUDNESS = {"fricative": 0, "stop": 1, "voiced": 2, "sonorant": 3, "vowel": 4}
 
 
 def evenly_spaced(
     parts: PhoneParts, lexicon: Lexicon, words: Sequence[str], feats: Floats
 ) -> Segmentation | None:
-    """The phones share out the loud frames, and each quiet stretch is a pause. None if they do not fit."""
+    """The phones share out the loud frames, and pauses part them. None if they do not fit."""
     phones = np.array([phone for word in words for phone in lexicon.pronunciations(word)[0].phones])
     speech = np.flatnonzero(~np.repeat(pauses(feats[::2, 0]), 2)[: len(feats)])
     if len(speech) < 3 * len(phones):
         return None
-    places = np.full(len(feats), NO_WORD)
-    places[speech] = np.arange(len(speech)) * len(phones) // len(speech)
-    starts = speech[np.unique(places[speech], return_index=True)[1]]
-    ends = np.append(speech[np.searchsorted(speech, starts[1:]) - 1], speech[-1]) + 1
-    # A pause that falls inside a phone takes the rest of that phone with it.
-    resumed = speech[1:][np.diff(speech) > 1]
-    paused = speech[:-1][np.diff(speech) > 1] + 1
-    for begin, end in zip(paused.tolist(), resumed.tolist(), strict=True):
-        place = places[begin - 1]
-        if place == places[end] and starts[place] < begin < ends[place]:
-            if begin - starts[place] >= max(ends[place] - end, 2):
-                ends[place] = begin
-            elif ends[place] - end >= 2:
-                starts[place] = end
+    cuts = np.arange(len(phones) + 1) * len(speech) // len(phones)
+    # A phone with a pause inside keeps the side on which its middle lies.
+    middles = speech[(cuts[:-1] + cuts[1:]) // 2]
+    breaks = np.flatnonzero(np.diff(speech) > 1)
+    run_starts, run_ends = speech[np.append(0, breaks + 1)], speech[np.append(breaks, -1)] + 1
+    runs = np.searchsorted(run_starts, middles, side="right") - 1
+    starts = np.maximum(speech[cuts[:-1]], np.minimum(run_starts[runs], middles - 1))
+    ends = np.minimum(speech[cuts[1:] - 1] + 1, run_ends[runs])
     return _with_pauses(parts, phones, starts, ends, len(feats))
+
+
+def sorted_by_sound(parts: PhoneParts, units: Ints, feats: Floats) -> Ints:
+    """The same labels dealt out afresh, for a recording so long that even spacing is seconds out.
+
+    Fricatives get the frames with the most hiss; the others, from stops to vowels, ever louder ones.
+    """
+    ranks = np.array([_LOUDNESS.get(sound.family, _LOUDNESS["sonorant"]) for sound in describe(parts.phones)])
+    speech = np.flatnonzero(units != SILENCE_UNIT)
+    labels = units[speech][np.argsort(ranks[parts.owners[units[speech]]], kind="stable")]
+    by_tilt, hissing = speech[np.argsort(feats[speech, 1])], np.sum(ranks[parts.owners[labels]] == 0)
+    others, dealt = by_tilt[hissing:], units.copy()
+    dealt[np.append(by_tilt[:hissing], others[np.argsort(feats[others, 0])])] = labels
+    return dealt
 
 
 def seed_corpus(

@@ -13,9 +13,9 @@ from phonemark.aligner.boundaries import boundary_statistics, estimate_boundarie
 from phonemark.aligner.gaussians import estimate_gaussians, gaussian_statistics
 from phonemark.aligner.options import AlignerOptions, PauseOptions
 from phonemark.aligner.refining import refine
-from phonemark.aligner.start import evenly_spaced, seed_corpus
+from phonemark.aligner.start import evenly_spaced, seed_corpus, sorted_by_sound
 from phonemark.aligner.units import PhoneParts
-from phonemark.arrays import Floats
+from phonemark.arrays import Floats, Ints
 from phonemark.density.kmeans import sum_by_label
 from phonemark.errors import InputError
 from phonemark.io.ctm import Interval
@@ -30,6 +30,7 @@ log = logging.getLogger(__name__)
 _SHORTEST_PHONE = 0.02  # seconds
 _SAMPLE_FRAMES = 250_000  # what all passes but the last two see of a large corpus
 _SEARCH_AT = {3, 5, 7, 10}  # the other passes keep the pronunciations and pauses, and move only boundaries
+_MOST_SPACED = 60  # phones in an utterance that starts from even spacing
 _LARGEST_SHIFT = 8.0  # frames; a larger difference from the user's boundary is an error, not a convention
 Statistics = dict[str, Any]
 
@@ -71,8 +72,11 @@ def accumulate_start(block: Block, parts: PhoneParts, lexicon: Lexicon) -> Stati
         for key, words in zip(block.keys, block.transcripts, strict=True)
         if (cut := seeds.get(key) or evenly_spaced(parts, lexicon, words, feats[key]))
     }
-    block.notes["cuts"] = cuts
-    return _statistics(parts, feats, feats, cuts)
+    units = {key: cut.frame_units for key, cut in cuts.items()}
+    long = {key for key, cut in cuts.items() if len(cut.phones) > _MOST_SPACED and key not in seeds}
+    units |= {key: sorted_by_sound(parts, units[key], feats[key]) for key in long}
+    block.notes["cuts"] = {key: cut for key, cut in cuts.items() if key not in long}
+    return _statistics(parts, feats, feats, cuts, units)
 
 
 def accumulate(block: Block, model: AcousticModel, lexicon: Lexicon, search: bool) -> Statistics | None:
@@ -91,7 +95,7 @@ def accumulate(block: Block, model: AcousticModel, lexicon: Lexicon, search: boo
             cuts[key] = refine(*pieces_of(own), feats[key], before, pinned)
             moved, edges = moved + np.abs(cuts[key].edges - before.edges).sum(), edges + len(before.units) - 1
             neutral[key] = feats[key] - (pieces_of(own)[1].means - density.means)[cuts[key].frame_units]
-    stats = _statistics(parts, feats, neutral, cuts)
+    stats = _statistics(parts, feats, neutral, cuts, {key: cut.frame_units for key, cut in cuts.items()})
     return stats and stats | {"moved": moved, "edges": edges}
 
 
@@ -133,13 +137,17 @@ def _searched(
 
 
 def _statistics(
-    parts: PhoneParts, feats: dict[str, Floats], neutral: dict[str, Floats], cuts: dict[str, Segmentation]
+    parts: PhoneParts,
+    feats: dict[str, Floats],
+    neutral: dict[str, Floats],
+    cuts: dict[str, Segmentation],
+    units: dict[str, Ints],
 ) -> Statistics | None:
     if not cuts:
         return None
-    units = np.concatenate([cut.frame_units for cut in cuts.values()])
+    frames, labels = (np.concatenate([table[key] for key in cuts]) for table in (neutral, units))
     return {
-        "gaussians": gaussian_statistics(parts, np.concatenate([neutral[key] for key in cuts]), units),
+        "gaussians": gaussian_statistics(parts, frames, labels),
         "boundaries": boundary_statistics(parts, [feats[key] for key in cuts], list(cuts.values())),
     }
 

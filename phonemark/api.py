@@ -1,0 +1,172 @@
+"""Using a trained model from Python: `load` it, then `transcribe` or `align`."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phonemark.aligner.options import PauseOptions
+from phonemark.arrays import Floats
+from phonemark.errors import InputError
+from phonemark.hybrid.aligning import align_block
+from phonemark.hybrid.alignment_files import write_tiers
+from phonemark.hybrid.bundle import Bundle, open_bundle
+from phonemark.hybrid.recognition import recognize
+from phonemark.hybrid.suspects import doubts
+from phonemark.hybrid.tiers import Tiers, tiers_of
+from phonemark.io.audio import FULL_SCALE, Audio, audio_header, read_audio
+from phonemark.io.ctm import Interval
+from phonemark.io.modelfile import save_model
+from phonemark.io.text import tokens
+from phonemark.lang.lexicon import Lexicon
+from phonemark.lang.symbols import is_tag
+from phonemark.plsl.model import SegmentModel
+from phonemark.plsl.options import DecodeOptions
+from phonemark.plsl.recognition import Recognizer
+from phonemark.plsl.samples import LONGEST_SAMPLE, Sample
+from phonemark.training.blocks import Block
+
+__all__ = ["Alignment", "InputError", "Interval", "Model", "load"]
+
+FilePath = str | os.PathLike[str]
+Sound = FilePath | NDArray[Any]
+_RATES = range(1000, 768_001)
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """Times are in seconds. The phones cover the whole duration, with pauses as "sil"."""
+
+    duration: float
+    words: list[Interval]
+    phones: list[Interval]
+    points: list[Interval]  # each phone's most stable point, as an interval of no length
+    confidence: float
+    warnings: list[str]  # reasons to doubt that the text is what was said
+    _tiers: Tiers = field(repr=False)
+
+    def write_textgrid(self, path: FilePath) -> None:
+        """A TextGrid with the tiers words, phones, utterances and points."""
+        write_tiers(Path(path), self.duration, [self._tiers])
+
+
+class Model:
+    """A trained system, from `load`.
+
+    A sound is the path of an audio file, or an array with its `rate`: samples, or samples × channels,
+    as floats within ±1 or as integers that fill their type.
+    """
+
+    def __init__(self, bundle: Bundle) -> None:
+        self._bundle = bundle
+
+    @property
+    def rate(self) -> int:
+        """Samples a second. Sound at any other rate is resampled."""
+        return self._bundle.front_end.rate
+
+    def transcribe(self, sound: Sound, *, rate: int | None = None) -> str:
+        """The words, or the phones if the model was trained for those, with spaces between."""
+        return self.transcribe_speaker([sound], rate=rate)[0]
+
+    def transcribe_speaker(self, sounds: Sequence[Sound], *, rate: int | None = None) -> list[str]:
+        """Several recordings of one voice, which together adapt the model better than each alone."""
+        model, graph = self._bundle.model, self._bundle.graph
+        keys, raw = [str(n) for n in range(len(sounds))], [self._features(sound, rate)[0] for sound in sounds]
+        if not sounds:
+            return []
+        if isinstance(model, SegmentModel):
+            if max(map(len, raw)) > LONGEST_SAMPLE:
+                raise InputError("the audio is too long for a model of isolated words")
+            samples = [Sample(key, "speaker", "", frames) for key, frames in zip(keys, raw, strict=True)]
+            rankings = {
+                key: ranking for key, ranking, _ in Recognizer(model, DecodeOptions()).recognize(samples)
+            }
+            return [rankings[key][0][0] if rankings[key] else "" for key in keys]
+        if graph is None:
+            raise InputError("the model has no graph, so it only aligns; train with --task words or phones")
+        paths = recognize(Block.of(keys, self._bundle.normalize(raw), "speaker"), model, graph)
+        return [" ".join(graph.words(paths[key][0])) if paths[key] else "" for key in keys]
+
+    def align(
+        self,
+        sound: Sound,
+        text: str | Sequence[str],
+        *,
+        rate: int | None = None,
+        pause_cost: float = PauseOptions.pause_cost,
+        min_pause: float = PauseOptions.min_pause,
+    ) -> Alignment:
+        """When each word and phone of `text` is said. The text is split at white space, or is a list."""
+        model, lexicon = self._bundle.model, self._bundle.lexicon
+        if isinstance(model, SegmentModel):
+            raise InputError("a model of isolated words has no phones to align; train with --task align")
+        if lexicon is None:
+            raise InputError(
+                "no data/lang lies beside the model's exp; name one to `phonemark export --lang`"
+            )
+        words = tokens(unicodedata.normalize("NFC", text if isinstance(text, str) else " ".join(text)))
+        if not words:
+            raise InputError("the text has no words")
+        raw, duration = self._features(sound, rate)
+        block = Block.of(["sound"], self._bundle.normalize([raw]), "speaker")
+        block.transcripts = [[_listed_form(word, lexicon) for word in words]]
+        timing = align_block(block, model, lexicon, PauseOptions(pause_cost, min_pause))["sound"]
+        if isinstance(timing, str):
+            raise InputError(f"the audio {timing}")
+        tiers, warnings = tiers_of(timing, lexicon, words, 0.0, duration), doubts(timing)
+        if unknown := sorted({w for w in block.transcripts[0] if w not in lexicon and not is_tag(w)}):
+            warnings.append(f"no pronunciation for {' '.join(unknown[:20])}")
+        confidence = tiers.utterance.confidence or 0.0
+        return Alignment(duration, tiers.words, tiers.phones, tiers.points, confidence, warnings, tiers)
+
+    def save(self, path: FilePath) -> None:
+        """One file that holds all that the model needs."""
+        save_model(Path(path), self._bundle)
+
+    def _features(self, sound: Sound, rate: int | None) -> tuple[Floats, float]:
+        front_end = self._bundle.front_end
+        channel = front_end.channel if front_end.channel >= 0 else None
+        if isinstance(sound, np.ndarray):
+            audio = _as_audio(sound, rate, channel)
+            return front_end.compute(audio), audio.duration
+        audio = read_audio(Path(sound), front_end.rate, channel)  # a Path is never run as a command
+        return front_end.compute(audio), audio_header(Path(sound))[1]
+
+
+def load(path: FilePath, *, lang: FilePath | None = None, graph: FilePath | None = None) -> Model:
+    """Open an exported file, a recipe's exp/<system>, or its final.mdl.
+
+    `lang` and `graph` name a lang dir and a graph to use in place of the model's own.
+    """
+    return Model(open_bundle(Path(path), Path(lang) if lang else None, Path(graph) if graph else None))
+
+
+def _as_audio(samples: NDArray[Any], rate: int | None, channel: int | None) -> Audio:
+    if rate is None or rate not in _RATES:
+        raise InputError("an array needs its rate, in samples a second: rate=16000, say")
+    if samples.dtype.kind not in "if" or samples.ndim not in (1, 2) or samples.shape[-1] == 0:
+        raise InputError("an array of sound is samples or samples × channels, as floats or signed integers")
+    if samples.ndim == 2 and samples.shape[1] > len(samples):
+        raise InputError("the array has more channels than samples; transpose it")
+    scale = FULL_SCALE if samples.dtype.kind == "f" else FULL_SCALE / -np.iinfo(samples.dtype).min
+    if samples.ndim == 2:
+        samples = samples.mean(axis=1) if channel is None else samples[:, min(channel, samples.shape[1] - 1)]
+    if not (np.abs(samples) < 1e10).all():
+        raise InputError("the array holds samples that are not finite numbers")
+    return Audio(samples.astype(np.float32) * np.float32(scale), int(rate))
+
+
+def _listed_form(word: str, lexicon: Lexicon) -> str:
+    """Text as people write it has capitals and punctuation that the lexicon may lack."""
+    bare = re.sub(r"^\W+|[^\w\u0300-\u036f]+$", "", word)
+    if not any(map(str.isalnum, word)) and word not in lexicon:
+        return "<sil>"
+    forms = (form for each in (word, bare) for form in (each, each.lower(), each.upper()))
+    return word if is_tag(word) else next((form for form in forms if form in lexicon), word)

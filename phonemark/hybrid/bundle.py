@@ -1,0 +1,83 @@
+"""A trained system as one file: its model, lexicon, graph, and what it knows of speakers."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from phonemark.arrays import Floats
+from phonemark.errors import InputError
+from phonemark.features.frontend import FrontEnd, front_end_of
+from phonemark.features.normalize import is_sound, normalized
+from phonemark.features.prior import SpeakerPrior
+from phonemark.hybrid.models import read_graph
+from phonemark.io.datadir import read_data_dir
+from phonemark.io.modelfile import load_model, stored
+from phonemark.io.tables import RandomAccessTable
+from phonemark.lang.lexicon import Lexicon, read_lang
+from phonemark.plsl.model import SegmentModel
+from phonemark.search.decoding import DecodingGraph
+from phonemark.search.model import AcousticModel
+
+_PRIOR_SPEAKERS, _PRIOR_UTTERANCES = 100, 300
+
+
+@stored("bundle")
+@dataclass
+class Bundle:
+    model: AcousticModel | SegmentModel
+    lexicon: Lexicon | None = None  # with the model's phones; aligning needs it
+    graph: DecodingGraph | None = None  # transcribing needs it
+    prior: SpeakerPrior | None = None
+
+    @property
+    def front_end(self) -> FrontEnd:
+        found = (self.model.preparation if isinstance(self.model, SegmentModel) else self.model).front_end
+        if found is None:
+            raise InputError("the model was trained on ready-made features, so it cannot be used on audio")
+        return found
+
+    def normalize(self, matrices: list[Floats]) -> list[Floats]:
+        """The model's input from one speaker's computed features, however few they are."""
+        if self.prior is None:
+            return self.front_end.normalize(matrices)
+        mean, deviation = self.prior.moments(matrices, self.front_end.frame_shift_seconds)
+        return [normalized(matrix, mean, deviation, self.front_end) for matrix in matrices]
+
+
+def open_bundle(path: Path, lang: Path | None = None, graph: Path | None = None) -> Bundle:
+    """An exported file; or exp/<system>, or its final.mdl, with what lies around it in the work dir."""
+    file = path / "final.mdl" if path.is_dir() else path
+    found = load_model(file, object)
+    if not isinstance(found, Bundle | AcousticModel | SegmentModel):
+        raise InputError(
+            f"{file}: is not a trained model; give exp/<system> or a file from `phonemark export`"
+        )
+    bundle, system = found if isinstance(found, Bundle) else Bundle(found), file.resolve().parent
+    if isinstance(bundle.model, SegmentModel):
+        return bundle
+    if found is not bundle:
+        data = system.parent.parent / "data"
+        lang = lang or (data / "lang" if (data / "lang").is_dir() else None)
+        graph = graph or (system / "graph" if (system / "graph").is_file() else None)
+        bundle.prior = _prior(bundle, [system / "feats", data / "train_all", data / "train"])
+    if lang:
+        bundle.lexicon = read_lang(lang).with_phones(bundle.model.units.phones)
+    if graph:
+        bundle.graph = read_graph(graph, bundle.model)
+    return bundle
+
+
+def _prior(bundle: Bundle, folders: list[Path]) -> SpeakerPrior | None:
+    """From a sample of the first data dir that still has the model's computed features."""
+    for folder in folders:
+        if (folder / "raw.scp").is_file() and front_end_of(f"scp:{folder}/feats.scp") == bundle.front_end:
+            try:
+                table, speakers = RandomAccessTable(f"scp:{folder}/raw.scp"), read_data_dir(folder).spk2utt
+                chosen = list(speakers.values())[:: 1 + len(speakers) // _PRIOR_SPEAKERS]
+                keys = (own[:: int(np.ceil(len(own) * len(chosen) / _PRIOR_UTTERANCES))] for own in chosen)
+                sound = ([m for key in own if key in table and is_sound(m := table[key])] for own in keys)
+                return SpeakerPrior.of(filter(None, sound))
+            except (InputError, OSError):  # the work dir was moved, or its features deleted
+                continue
+    return None
