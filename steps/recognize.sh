@@ -18,7 +18,8 @@ task=$units${variant:+_$variant}
 tuned=$dir/${dev:+decode_dev_}$task
 [ -n "$dev" ] || tuned=$dir/graph_$task
 export PHONEMARK_NJ=$nj train_cmd=$cmd
-steps/make_graph.sh --units "$units" --grammar "$grammar" --dev "$dev" "$dir/final.mdl" "$lang" "$source" "$tuned"
+steps/make_graph.sh --units "$units" --grammar "$grammar" --dev "$dev" "$(trained_model "$dir")" \
+  "$lang" "$source" "$tuned"
 [ -n "$variant" ] || ln -sfn "$(basename "$tuned")/graph" "$dir/graph"
 [ -z "$dev" ] || steps/score.sh --variants "$variants" "$dev" "$lang" "$tuned"
 for data in "$@"; do

@@ -23,6 +23,7 @@ run_on_corpus "$data" "$dir/log/init.log" init-hmm --config="$config" --units="$
   --alignments="${from:+ark:$from/ali.ark}" --points="${points:+ark:$points}" \
   "${corpus[@]}" "$dir/0.mdl" ${first:+"$first"}
 run_on_corpus "$data" "$dir/log/train.log" est-hmm --alignments="$first" --realign-every="$realign_every" \
-  --curve="$dir/curves/likelihood.tsv" "$dir/0.mdl" "${corpus[@]}" "$dir/final.mdl" "ark:$dir/ali.ark"
+  --curve="$dir/curves/likelihood.tsv" "$dir/0.mdl" "${corpus[@]}" "$dir/trained.mdl" "ark:$dir/ali.ark"
 rm -f "$dir/0.mdl" "$dir/first_ali.ark"
+publish_model "$dir"
 end_step

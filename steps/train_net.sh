@@ -6,9 +6,11 @@ config= # options of est-net
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 3 "$@"
 data=$1 from=$2 dir=$3
+model=$(trained_model "$from")
 
-begin_step "$dir" "$data" "$from/final.mdl" "$from/ali.ark"
+begin_step "$dir" "$data" "$model" "$from/ali.ark"
 run_on_corpus "$data" "$dir/log/train.log" est-net --config="$config" --checkpoint="$dir/checkpoint" \
-  --curve="$dir/curves/cross_entropy.tsv" "$from/final.mdl" "scp:$data/feats.scp" "ark:$from/ali.ark" \
-  "$dir/final.mdl"
+  --curve="$dir/curves/cross_entropy.tsv" "$model" "scp:$data/feats.scp" "ark:$from/ali.ark" \
+  "$dir/trained.mdl"
+publish_model "$dir"
 end_step

@@ -6,9 +6,11 @@ lda_dim=40 # columns after LDA; 0 leaves the features as they are
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 4 "$@"
 data=$1 lang=$2 from=$3 dir=$4
+model=$(trained_model "$from")
 
-begin_step "$dir" "$data" "$lang" "$from/final.mdl" "$from/ali.ark"
+begin_step "$dir" "$data" "$lang" "$model" "$from/ali.ark"
 run_on_corpus "$data" "$dir/log/train.log" est-sat --lda-dim="$lda_dim" --curve="$dir/curves/likelihood.tsv" \
-  "$from/final.mdl" "$lang" "scp:$data/feats.scp" "ark:$data/text" "ark:$from/ali.ark" \
-  "$dir/final.mdl" "ark:$dir/ali.ark"
+  "$model" "$lang" "scp:$data/feats.scp" "ark:$data/text" "ark:$from/ali.ark" \
+  "$dir/trained.mdl" "ark:$dir/ali.ark"
+publish_model "$dir"
 end_step

@@ -5,6 +5,7 @@
 # Example: steps/train_systems.sh data/train data/lang tri net
 task=words   # what they are for: words, phones or align
 dev=data/dev # development data dir, if there is one
+all=         # data dir with the development data too, on which the systems named are refitted
 boundaries=  # corrected phone boundaries, which seed the aligner
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 3-99 "$@"
@@ -47,4 +48,7 @@ build() {
   esac
   built+=" $1"
 }
-for system in "$@"; do build "$system"; done
+for system in "$@"; do
+  build "$system"
+  [ -z "$all" ] || [ ! -f "exp/$system/trained.mdl" ] || steps/refit.sh "$all" "$lang" "exp/$system"
+done

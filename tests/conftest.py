@@ -11,7 +11,9 @@ from hypothesis import settings
 from synthetic import write_corpus
 
 ROOT = Path(__file__).resolve().parent.parent
-os.environ["PATH"] = os.pathsep.join([str(ROOT / "bin"), str(Path(sys.executable).parent), os.environ["PATH"]])
+os.environ["PATH"] = os.pathsep.join(
+    [str(ROOT / "bin"), str(Path(sys.executable).parent), os.environ["PATH"]]
+)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
@@ -43,7 +45,9 @@ def run():
     def run_command(*words, cwd=None, check=True, **options):
         line = words[0] if len(words) == 1 and isinstance(words[0], str) else shlex.join(map(str, words))
         command = ["bash", "-o", "pipefail", "-c", line]
-        done = subprocess.run(command, cwd=cwd, capture_output=True, encoding="utf-8", errors="replace", **options)
+        done = subprocess.run(
+            command, cwd=cwd, capture_output=True, encoding="utf-8", errors="replace", **options
+        )
         assert not check or done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
         return done
 

@@ -27,7 +27,9 @@ def speak(words, random, voice=1.0):
     for phone in phones + ["sil"] * (phones[-1] != "sil"):
         length = int(RATE * (random.uniform(0.15, 0.3) if phone == "sil" else random.uniform(0.07, 0.14)))
         hertz = np.fft.rfftfreq(length, 1 / RATE)
-        shape = 0.002 + sum(np.exp(-(((hertz - voice * peak) / 120) ** 2)) for peak in FORMANTS.get(phone, ()))
+        shape = 0.002 + sum(
+            np.exp(-(((hertz - voice * peak) / 120) ** 2)) for peak in FORMANTS.get(phone, ())
+        )
         loudness = 0.4 if phone in "aiue" else 0.15
         pieces.append(loudness * np.fft.irfft(np.fft.rfft(random.normal(size=length)) * shape, length))
         times.append((start / RATE, (start + length) / RATE, phone))

@@ -9,7 +9,7 @@ LAYERS = [
     ["density"],
     ["search"],
     ["training"],
-    ["msp", "plsl", "demiphone"],
+    ["msp", "plsl", "demiphone", "aligner"],
     ["evaluate"],
     ["hybrid"],
     ["api", "cli"],
@@ -25,7 +25,11 @@ def nodes(root):
 
 
 def imported(node):
-    return [node.module] if isinstance(node, ast.ImportFrom) else [a.name for a in getattr(node, "names", ()) if isinstance(a, ast.alias)]
+    return (
+        [node.module]
+        if isinstance(node, ast.ImportFrom)
+        else [a.name for a in getattr(node, "names", ()) if isinstance(a, ast.alias)]
+    )
 
 
 def test_a_part_imports_only_from_lower_layers(root):
@@ -41,4 +45,6 @@ def test_a_part_imports_only_from_lower_layers(root):
 
 def test_only_one_module_imports_kaldiio_and_only_cli_prints(root):
     assert {path.name for path, _, node in nodes(root) if "kaldiio" in str(imported(node))} == {"records.py"}
-    assert {part for _, part, node in nodes(root) if isinstance(node, ast.Name) and node.id == "print"} == {"cli"}
+    assert {part for _, part, node in nodes(root) if isinstance(node, ast.Name) and node.id == "print"} == {
+        "cli"
+    }

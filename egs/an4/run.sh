@@ -36,7 +36,7 @@ if stage 2 "Lexicon and language model"; then
 fi
 
 if stage 3 "Train"; then
-  steps/train_systems.sh --task "$task" data/train data/lang "${systems[@]}"
+  steps/train_systems.sh --task "$task" --all data/train_all data/train data/lang "${systems[@]}"
 fi
 
 if stage 4 "Recognise"; then

@@ -31,12 +31,12 @@ choose_systems "${systems:-$best}" "$allowed"
 start_recipe train test lexicon lm feats_config boundaries reference
 
 # Recognisers hold some training data out to choose their weights on.
-case $task in words | phones) whole=data/train_all dev=data/dev ;; *) whole=data/train dev= ;; esac
+case $task in words | phones) whole=data/train_all dev=data/dev pool=true ;; *) whole=data/train dev='' pool=false ;; esac
 tested=${test:+data/test}
 
 if stage 0 "Import the data"; then
-  steps/import_data.sh --needs-text true "$train" $whole
-  [ -z "$test" ] || steps/import_data.sh --like $whole "$test" data/test
+  steps/import_data.sh --needs-text true --pool-short $pool "$train" $whole
+  [ -z "$test" ] || steps/import_data.sh --like $whole --pool-short $pool "$test" data/test
 fi
 
 if stage 1 "Features"; then
@@ -64,7 +64,8 @@ if stage 3 "Train"; then
   if [ "$task" = isolated ]; then
     steps/train_plsl.sh --feats-config "$feats_config" data/train exp/plsl
   else
-    steps/train_systems.sh --task "$task" --dev "$dev" --boundaries "$boundaries" data/train data/lang "${systems[@]}"
+    steps/train_systems.sh --task "$task" --dev "$dev" --all "${dev:+$whole}" --boundaries "$boundaries" \
+      data/train data/lang "${systems[@]}"
   fi
 fi
 

@@ -33,7 +33,7 @@ if stage 2 "Lexicon and language model"; then
 fi
 
 if stage 3 "Train"; then
-  steps/train_systems.sh --task phones data/train data/lang "${systems[@]}"
+  steps/train_systems.sh --task phones --all data/train_all data/train data/lang "${systems[@]}"
 fi
 
 if stage 4 "Recognise"; then

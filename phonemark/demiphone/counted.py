@@ -46,7 +46,9 @@ class CountedUnits:
         """The units seen at least `threshold` times."""
         remaining = count_names(counts, across_words)
         if kind == "dph":
-            names = _frequent(((half, n) for name, n in remaining.items() for half in halves(name)), threshold)
+            names = _frequent(
+                ((half, n) for name, n in remaining.items() for half in halves(name)), threshold
+            )
         else:
             names = set()
             for level in range(3):  # each on the material that the ones before it left over
@@ -96,7 +98,10 @@ class CountedUnits:
             first = self.first_unit.get(name, context_free)
             return whole_phone(range(first, first + STATES))
         left_half, right_half = halves(name)
-        left, right = self.first_unit.get(left_half, context_free), self.first_unit.get(right_half, context_free + 2)
+        left, right = (
+            self.first_unit.get(left_half, context_free),
+            self.first_unit.get(right_half, context_free + 2),
+        )
         return two_demiphones((left, left + 1, right, right + 1))
 
 

@@ -52,7 +52,9 @@ def generation_table(sets: list[CountedUnits], test: Counter[Triphone]) -> Table
     table: Table = [["set", "test triphones", "with both contexts", "coverage %"]]
     for units in sets:
         names = count_names(test, units.across_words)
-        table.append([units.kind, len(names), *_share(names, [n for n in names if units.contexts_kept(n) == n])])
+        table.append(
+            [units.kind, len(names), *_share(names, [n for n in names if units.contexts_kept(n) == n])]
+        )
     return table
 
 

@@ -53,7 +53,9 @@ class FillerUnits:
         if triphone.phone in self.fillers:
             first = self.keywords.size + FILLER_STATES * self.fillers.index(triphone.phone)
             return tuple(State(first + position) for position in range(FILLER_STATES))
-        left, right = (SILENCE_ID if side in self.fillers else side for side in (triphone.left, triphone.right))
+        left, right = (
+            SILENCE_ID if side in self.fillers else side for side in (triphone.left, triphone.right)
+        )
         return self.keywords.states(triphone._replace(left=left, right=right))
 
 
@@ -100,7 +102,9 @@ def add_fillers(corpus: Corpus, model: AcousticModel, count: int) -> AcousticMod
     clusters = nearest(shapes, centres)
 
     units = FillerUnits(CountedUnits.monophones(model.units.phones[:CONTEXT_FREE]), len(centres))
-    filler_of = {name: units.phones[units.fillers[cluster]] for name, cluster in zip(sums, clusters, strict=True)}
+    filler_of = {
+        name: units.phones[units.fillers[cluster]] for name, cluster in zip(sums, clusters, strict=True)
+    }
     for block, utterances in zip(corpus.blocks, described, strict=True):
         block.transcripts = [[filler_of[name] for name, _ in utterance] for utterance in utterances]
         set_alignments(block, [None] * len(utterances))
@@ -108,7 +112,9 @@ def add_fillers(corpus: Corpus, model: AcousticModel, count: int) -> AcousticMod
     states = sum_by_label(stats.reshape(len(stats), -1), clusters, len(centres)).reshape(-1, silence.shape[1])
     start = Mixtures.from_moments(np.vstack([silence, states]))
     fillers = AcousticModel(units, start, estimate_transitions(np.zeros((units.size, 3))))
-    lexicon = Lexicon.from_entries([(name, [name], 1.0) for name in units.phones[CONTEXT_FREE:]], units.phones)
+    lexicon = Lexicon.from_entries(
+        [(name, [name], 1.0) for name in units.phones[CONTEXT_FREE:]], units.phones
+    )
     fillers, _ = train(corpus, fillers, lexicon, _ITERATIONS, gaussians_for(corpus.frames) // 2, (1, 4, 7))
     return _joined(model, model.density, fillers, units)
 
@@ -124,4 +130,6 @@ def _joined(model: AcousticModel, own: Mixtures, fillers: AcousticModel, units: 
         np.concatenate([own.variances, other.variances[start:]]),
     )
     transitions = np.concatenate([model.transitions, fillers.transitions[skipped:]])
-    return replace(model, units=FillerUnits(model.units, units.count), density=density, transitions=transitions)
+    return replace(
+        model, units=FillerUnits(model.units, units.count), density=density, transitions=transitions
+    )

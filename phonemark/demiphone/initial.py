@@ -49,7 +49,7 @@ def choose_units(stats: ContextStatistics, phones: list[str], options: UnitOptio
     if options.units == "mono":
         return CountedUnits.monophones(phones)
     if options.units in ("dph_tree", "tri"):
-        leaves = options.states or round((700 if options.units == "tri" else 550) * scale**0.6)
+        leaves = options.states or round(450 * scale**0.75 if options.units == "tri" else 550 * scale**0.6)
         return grow_trees(phones, stats, leaves, options)
     threshold = options.threshold or max(15, round(25 * scale**0.6))
     return CountedUnits.choose(options.units, phones, stats.counted, threshold, options.across_words)

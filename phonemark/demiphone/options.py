@@ -18,10 +18,15 @@ class UnitOptions:
     )
     states: int = field(default=0, metadata={"help": "leaves of the trees; 0 fits them to the data"})
     across_words: bool = field(default=True, metadata={"help": "contexts reach into the neighbouring words"})
-    word_edges: bool = field(default=True, metadata={"help": "trees may ask if a phone starts or ends its word"})
+    word_edges: bool = field(
+        default=True, metadata={"help": "trees may ask if a phone starts or ends its word"}
+    )
     density: str = field(
         default="mixtures",
-        metadata={"help": "diagonal mixtures, or the paper's codebooks", "choices": ["mixtures", "semicontinuous"]},
+        metadata={
+            "help": "diagonal mixtures, or the paper's codebooks",
+            "choices": ["mixtures", "semicontinuous"],
+        },
     )
     codebook_size: int = field(
         default=0, metadata={"help": "codewords of a semi-continuous stream; 0 is 256, or 128 up to 8 kHz"}

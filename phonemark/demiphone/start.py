@@ -37,7 +37,9 @@ def start_at_points(corpus: Corpus, points: Mapping[str, Ints]) -> None:
         raise InputError("--points is not a table of (phone, frame) pairs for these utterances")
     for block in corpus.blocks:
         utterances = zip(block.keys, block.lengths, alignments_of(block), strict=True)
-        set_alignments(block, [around_points(points[k], n, a) if k in points else None for k, n, a in utterances])
+        set_alignments(
+            block, [around_points(points[k], n, a) if k in points else None for k, n, a in utterances]
+        )
 
 
 def around_points(points: Ints, frames: int, alignment: Alignment | None = None) -> Alignment:
@@ -58,7 +60,9 @@ def around_points(points: Ints, frames: int, alignment: Alignment | None = None)
     first, after = np.searchsorted(points[:, 1], starts), np.searchsorted(points[:, 1], ends)
     middle = points[np.maximum(first + after - 1, 0) // 2, 1]
     junctures = np.where(after > first, middle, (starts + ends) // 2)
-    cuts = np.column_stack([starts, (starts + junctures + 1) // 2, junctures, (junctures + ends + 1) // 2, ends])
+    cuts = np.column_stack(
+        [starts, (starts + junctures + 1) // 2, junctures, (junctures + ends + 1) // 2, ends]
+    )
     positions = np.tile(np.arange(STATES), len(phones))
     columns = [np.repeat(phones, STATES), positions, np.repeat(ends_word, STATES), np.diff(cuts).ravel()]
     visits = np.column_stack(columns).astype(np.int32)

@@ -13,7 +13,12 @@ _FLAT_START_FRAMES = 300_000  # more than this does not help a model find its fi
 
 
 def train_hmm(
-    corpus: Corpus, model: AcousticModel, lexicon: Lexicon, iterations: int, gaussians: int, realign_every: int
+    corpus: Corpus,
+    model: AcousticModel,
+    lexicon: Lexicon,
+    iterations: int,
+    gaussians: int,
+    realign_every: int,
 ) -> tuple[AcousticModel, Curve]:
     """Train from the corpus's alignments if it has any. A size of 0 is fitted to the data."""
     if model.adaptation or not isinstance(model.density, Mixtures | SemiContinuous):

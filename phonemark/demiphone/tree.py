@@ -22,7 +22,8 @@ from phonemark.search.model import SILENCE_ID, State, Triphone
 
 LEFT, PHONE, RIGHT, STARTS_WORD, ENDS_WORD = range(5)  # the fields of a Triphone
 LEAF = -1
-MIN_LEAF_COUNT = 60  # occurrences; frames would flatter slow speech, whose frames repeat each other
+# In occurrences, since frames would flatter slow speech, whose frames repeat each other.
+MIN_LEAF_COUNT = {"dph_tree": 40, "tri": 60}
 
 
 @stored("tree-units")
@@ -96,22 +97,24 @@ def phone_classes(sums: Floats, floor: Floats) -> Array:
     return np.array(classes)
 
 
-def find_questions(stats: ContextStatistics, phones: int, floor: Floats, word_edges: bool) -> tuple[Ints, Array]:
+def find_questions(
+    stats: ContextStatistics, phones: int, floor: Floats, word_edges: bool
+) -> tuple[Ints, Array]:
     """A left neighbour is classed by how it ends, a right one by how it begins."""
     by_phone = sum_by_label(stats.sums.reshape(len(stats.sums), -1), stats.triphones[:, PHONE], phones)
     by_phone = by_phone.reshape(phones, STATES, -1)
     questions = {}
     for field, side in (LEFT, by_phone[:, 2:]), (RIGHT, by_phone[:, :2]):
-        questions[field] = np.unique(np.concatenate([phone_classes(s, floor) for s in (side, by_phone)]), axis=0)
+        questions[field] = np.unique(
+            np.concatenate([phone_classes(s, floor) for s in (side, by_phone)]), axis=0
+        )
     if word_edges:
         questions[STARTS_WORD] = questions[ENDS_WORD] = np.arange(phones)[None] == 1
     asks = np.repeat(list(questions), [len(sets) for sets in questions.values()])
     return asks, np.concatenate(list(questions.values()))
 
 
-def grow_trees(
-    phones: list[str], stats: ContextStatistics, leaves: int, options: UnitOptions
-) -> TreeUnits:
+def grow_trees(phones: list[str], stats: ContextStatistics, leaves: int, options: UnitOptions) -> TreeUnits:
     """Split the leaf whose best question gains most likelihood, until there are `leaves`."""
     kind, across_words, triphones = options.units, options.across_words, stats.triphones.copy()
     if not across_words:
@@ -128,10 +131,15 @@ def grow_trees(
         says_yes = answers[allowed[:, None], triphones[rows].T[asks[allowed]]]
         total = stats.sums[rows, position].sum(axis=0)
         counts = says_yes @ stats.counts[rows]
-        usable = np.flatnonzero(np.minimum(counts, stats.counts[rows].sum() - counts) >= (options.threshold or MIN_LEAF_COUNT))
+        usable = np.flatnonzero(
+            np.minimum(counts, stats.counts[rows].sum() - counts)
+            >= (options.threshold or MIN_LEAF_COUNT[kind])
+        )
         if len(usable):
             yes = says_yes[usable] @ stats.sums[rows, position]
-            gains = log_likelihood(yes, floor) + log_likelihood(total - yes, floor) - log_likelihood(total, floor)
+            gains = (
+                log_likelihood(yes, floor) + log_likelihood(total - yes, floor) - log_likelihood(total, floor)
+            )
             best = usable[gains.argmax()]
             parts = rows[~says_yes[best]], rows[says_yes[best]]
             heapq.heappush(candidates, (-gains.max(), node, allowed[best], position, *parts))

@@ -68,7 +68,13 @@ class Adam:
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 def _adam_step(
-    weights: Floats, means: Floats, spreads: Floats, slopes: Floats, more: Floats, size: np.float32, keep: np.float32
+    weights: Floats,
+    means: Floats,
+    spreads: Floats,
+    slopes: Floats,
+    more: Floats,
+    size: np.float32,
+    keep: np.float32,
 ) -> None:
     tiny = np.float32(1e-12)  # keeps a dead unit's moments from decaying into slow denormal numbers
     for i in range(len(weights)):

@@ -15,7 +15,9 @@ _FRAMES_AT_ONCE = 256
 _SWEEPS = 8
 
 
-def fmllr_statistics(target: Mixtures, feats: Floats, adapted: Floats, units: Ints, weights: Floats) -> Statistics:
+def fmllr_statistics(
+    target: Mixtures, feats: Floats, adapted: Floats, units: Ints, weights: Floats
+) -> Statistics:
     """Statistics for a map from `feats`; the Gaussians' shares γ come from the `adapted` frames."""
     dim = target.dim
     expected = target.expected_coefficients(adapted, units) * weights[:, None].astype(np.float32)
@@ -42,7 +44,9 @@ def prior_statistics(target: Mixtures, frames: float) -> Statistics:
 
 def estimate_transform(*parts: Statistics) -> Floats:
     """(A | b) for the sum of the statistics, improved a row at a time from the identity."""
-    frames, linear, triangles = (sum(part[name] for part in parts) for name in ("frames", "linear", "quadratic"))
+    frames, linear, triangles = (
+        sum(part[name] for part in parts) for name in ("frames", "linear", "quadratic")
+    )
     dim = len(np.asarray(linear))
     rows, columns = np.tril_indices(dim + 1)
     quadratic = np.empty((dim, dim + 1, dim + 1))

@@ -49,7 +49,7 @@ def discriminants(stats: dict[str, Floats], dim: int) -> Floats:
     between = (sums.T / np.maximum(counts, 1e-9)) @ sums / frames - np.outer(mean, mean)
     within = stats["products"] / frames - np.outer(mean, mean) - between
     # Deltas are sums of their neighbours, so some directions have no variance at all.
-    within += (1e-3 * np.diag(np.diag(within) + 1e-6))
+    within += 1e-3 * np.diag(np.diag(within) + 1e-6)
     whiten = np.linalg.inv(np.linalg.cholesky(within))
     _, directions = np.linalg.eigh(whiten @ between @ whiten.T)
     rows = directions[:, ::-1][:, :dim].T @ whiten

@@ -87,7 +87,9 @@ class Mixtures:
         """The maximum-likelihood estimate, with variances shrunk toward their average."""
         counts, means, variances = moments(stats)
         average = np.maximum(counts @ variances / max(counts.sum(), 1e-9), 1e-6)
-        variances = (counts[:, None] * variances + _PRIOR_FRAMES * average) / (counts[:, None] + _PRIOR_FRAMES)
+        variances = (counts[:, None] * variances + _PRIOR_FRAMES * average) / (
+            counts[:, None] + _PRIOR_FRAMES
+        )
         variances = np.maximum(variances, _VARIANCE_FLOOR * average)
         seen = counts[:, None] >= _MIN_COUNT
         weights = counts + 0.01

@@ -9,29 +9,40 @@ import numpy as np
 
 from phonemark.arrays import Floats, Ints
 from phonemark.density.splice import splice
+from phonemark.errors import InputError
 from phonemark.io.modelfile import stored
 
 
 @stored("network")
 @dataclass
 class Network:
-    """Layers of rectified linear units under a softmax. A layer's last row is its bias."""
+    """Layers of rectified linear units under a softmax. A layer's last row is its bias.
+
+    With several members, each a list of layers, their logits are averaged.
+    """
 
     lags: Ints
-    layers: list[Floats]
+    members: list[list[Floats]]
     log_priors: Floats
 
     @property
     def dim(self) -> int:
-        return (len(self.layers[0]) - 1) // len(self.lags)
+        return (len(self.members[0][0]) - 1) // len(self.lags)
 
     @property
     def margin(self) -> int:
         return int(np.abs(self.lags).max())
 
+    def joined(self, other: "Network") -> "Network":
+        if not np.array_equal(self.lags, other.lags):
+            raise InputError("networks that are joined need the same --window and --stride")
+        log_priors = np.mean([each.log_priors for each in (self, other) for _ in each.members], axis=0)
+        return Network(self.lags, self.members + other.members, log_priors)
+
     def scores(self, feats: Floats, units: Ints) -> Floats:
         """log p(u | window) − log p(u), which by Bayes' law is log p(window | u) less a constant."""
-        logits = activations(self.layers, splice(feats, np.array([0, len(feats)]), self.lags))[-1]
+        windows = splice(feats, np.array([0, len(feats)]), self.lags)
+        logits = np.mean([activations(layers, windows)[-1] for layers in self.members], axis=0)
         logits -= logits.max(axis=1, keepdims=True)
         normaliser = np.log(np.exp(np.maximum(logits, -60)).sum(axis=1, keepdims=True))
         return logits[:, units] - normaliser - self.log_priors[units]  # type: ignore[no-any-return]

@@ -62,7 +62,9 @@ class SemiContinuous:
             points = np.ascontiguousarray(sample[:, columns])
             scaled = points / (points.std(axis=0) + 1e-6)
             centres = lbg(scaled, size, iterations=3)
-            codebook = Mixtures.from_moments(sum_by_label(powers(points), nearest(scaled, centres), len(centres)))
+            codebook = Mixtures.from_moments(
+                sum_by_label(powers(points), nearest(scaled, centres), len(centres))
+            )
             streams.append(Stream(columns, best, codebook, np.full((units, len(centres)), 1 / len(centres))))
         return cls(sample.shape[1], streams)
 
@@ -87,7 +89,9 @@ class SemiContinuous:
             shares = densities * stream.weights[units, codes]
             shares /= shares.sum(axis=1, keepdims=True)
             cells = (units * stream.codebook.size + codes).ravel()
-            counts[index] = np.bincount(cells, shares.ravel(), stream.weights.size).reshape(stream.weights.shape)
+            counts[index] = np.bincount(cells, shares.ravel(), stream.weights.size).reshape(
+                stream.weights.shape
+            )
         return counts
 
     def updated(self, counts: dict[int, Floats]) -> "SemiContinuous":
@@ -109,7 +113,10 @@ def _largest(values: Floats, count: int) -> tuple[Ints, Floats]:
             value, place = values[row, column], count - 1
             if value > largest[row, place]:
                 while place > 0 and value > largest[row, place - 1]:
-                    largest[row, place], columns[row, place] = largest[row, place - 1], columns[row, place - 1]
+                    largest[row, place], columns[row, place] = (
+                        largest[row, place - 1],
+                        columns[row, place - 1],
+                    )
                     place -= 1
                 largest[row, place], columns[row, place] = value, column
     return columns, largest

@@ -48,7 +48,9 @@ class Census:
 
     @property
     def digest(self) -> str:
-        return hashlib.sha256(self.counts.tobytes() + self.mean.tobytes() + self.deviation.tobytes()).hexdigest()
+        return hashlib.sha256(
+            self.counts.tobytes() + self.mean.tobytes() + self.deviation.tobytes()
+        ).hexdigest()
 
     @classmethod
     def of(cls, corpus: Corpus, model: AcousticModel) -> "Census":
@@ -58,7 +60,9 @@ class Census:
             chances = piece.chances.astype(np.float32)
             sums += chances @ piece.feats, chances @ np.square(piece.feats)
         mean, square = sums / counts.sum()
-        return cls(counts, mean.astype(np.float32), np.sqrt(np.maximum(square - mean**2, 1e-6), dtype=np.float32))
+        return cls(
+            counts, mean.astype(np.float32), np.sqrt(np.maximum(square - mean**2, 1e-6), dtype=np.float32)
+        )
 
 
 def train_net(
@@ -67,9 +71,13 @@ def train_net(
     """The model with a network trained on the corpus's alignments, and each epoch's cross-entropy."""
     options = options.fitted(corpus.frames)
     if min(options.width, options.stride, options.epochs) < 1 or min(options.depth, options.window) < 0:
-        raise InputError("--width, --depth, --window, --stride and --epochs cannot be negative, nor --stride 0")
+        raise InputError(
+            "--width, --depth, --window, --stride and --epochs cannot be negative, nor --stride 0"
+        )
     model.check_dim(corpus.table[corpus.keys[0]])
-    for _ in range(2 if model.adaptation else 0):  # twice, as in decoding
+    for _ in range(
+        2 if model.adaptation and "transforms" not in corpus.blocks[0].notes else 0
+    ):  # twice, as in decoding
         list(corpus.map(adapt_speakers, model))
     census = Census.of(corpus, model)
     state = load_model(checkpoint, Checkpoint) if checkpoint and checkpoint.is_file() else None
@@ -130,5 +138,5 @@ def with_network(model: AcousticModel, census: Census, trained: Checkpoint) -> A
     weights = first[:-1] / np.tile(census.deviation, len(lags))[:, None]
     first = np.vstack([weights, first[-1] - np.tile(census.mean, len(lags)) @ weights])
     priors = census.counts + 0.1 * census.counts.mean()  # or a unit with no data would score best
-    network = Network(lags, [first, *others], np.log(priors / priors.sum(), dtype=np.float32))
+    network = Network(lags, [[first, *others]], np.log(priors / priors.sum(), dtype=np.float32))
     return replace(model, density=network, lm_weight=_LM_WEIGHT)

@@ -24,5 +24,5 @@ class NetOptions:
         """More data gets a wider network and fewer passes."""
         scale = frames / 240_000  # sizes are stated for 40 minutes
         width = 32 * round(min(max(10 * scale**0.25, 6), 24))
-        epochs = round(min(max(14 * scale**-0.4, 3), 30))
+        epochs = round(min(max(11 * scale**-0.4, 3), 24))
         return replace(self, width=self.width or width, epochs=self.epochs or epochs)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from phonemark.arrays import Floats
 from phonemark.errors import InputError
-from phonemark.hybrid.sat import adapt_speakers
+from phonemark.hybrid.sat import adapt_to
 from phonemark.io.tables import read_table, read_utt2spk
 from phonemark.search.alignment import Path
 from phonemark.search.decoding import DecodingGraph
@@ -21,18 +21,15 @@ _ADAPTING = SearchOptions(lm_weight=12.0, beam=11.0, max_active=2000)  # a rough
 
 
 def adapted_feats(block: Block, model: AcousticModel, graph: DecodingGraph | None) -> Floats:
-    """The frames that the model's density scores.
+    """The frames that the model's density scores; a model that adapts recognises them first."""
 
-    The unadapted mixtures give a first transcript and so a first transform; the adapted ones
-    then give a better transcript and transform.
-    """
+    def align(scorer: AcousticModel, feats: Floats) -> None:
+        assert graph is not None
+        found = _decode(block, feats, scorer.density, graph, _ADAPTING)
+        set_alignments(block, [paths[0].alignment if paths else None for paths in found])
+
     model.check_dim(block.feats)
-    if model.adaptation and graph and "transforms" not in block.notes:
-        for density in model.adaptation.unadapted, model.adaptation.target:
-            feats = model_feats(block, model) if "transforms" in block.notes else block.feats
-            found = _decode(block, feats, density, graph, _ADAPTING)
-            set_alignments(block, [paths[0].alignment if paths else None for paths in found])
-            adapt_speakers(block, model)
+    adapt_to(block, model, align)
     return model_feats(block, model)
 
 
@@ -51,7 +48,9 @@ def recognize_features(
         found = {key: paths for part in corpus.map(recognize, model, graph) for key, paths in part.items()}
         yield from ((key, found.get(key, [])) for key in corpus.table)
     else:
-        blocks = stream_blocks(read_table(rspecifier), read_utt2spk(options.utt2spk) if model.adaptation else {})
+        blocks = stream_blocks(
+            read_table(rspecifier), read_utt2spk(options.utt2spk) if model.adaptation else {}
+        )
         for part in in_threads(lambda block: recognize(block, model, graph), blocks, options.nj):
             yield from part.items()
 
@@ -71,7 +70,9 @@ def try_weights(
     block: Block, model: AcousticModel, graph: DecodingGraph, weights: list[tuple[float, float]]
 ) -> list[dict[str, list[str]]]:
     """The best words for each (lm_weight, insertion_penalty), scoring the frames only once."""
-    trials = [replace(graph.options, lm_weight=weight, insertion_penalty=penalty) for weight, penalty in weights]
+    trials = [
+        replace(graph.options, lm_weight=weight, insertion_penalty=penalty) for weight, penalty in weights
+    ]
     texts: list[dict[str, list[str]]] = [{} for _ in trials]
     for key, feats in zip(block.keys, block.split(adapted_feats(block, model, graph)), strict=True):
         scores = list(score_pieces(model.density, feats, graph.graph.units))

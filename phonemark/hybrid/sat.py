@@ -1,5 +1,6 @@
 """Speaker-adaptive training: a model of speech from which each speaker's transform is taken out."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -21,7 +22,6 @@ from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus
 from phonemark.training.viterbi import Curve, gaussians_for, model_feats, train
 
-PRIOR_FRAMES = 100.0  # of the model's own speech, which hold a scarce speaker's transform near the identity
 MIN_FRAMES = 100.0  # of speech; a speaker with less is not adapted
 _SILENCE_WEIGHT = 0.05
 _LDA_LAGS = np.array([-2, 0, 2])
@@ -35,20 +35,44 @@ def frame_weights(labels: Ints, units: Units) -> Floats:
     return np.where(np.isin(labels, silence), _SILENCE_WEIGHT, 1.0) * (labels >= 0)
 
 
+def prior_frames(frames: float) -> float:
+    """How many frames of the model's own speech hold a transform near the identity.
+
+    Few frames are few phones, whose transform would learn the transcript rather than the voice.
+    """
+    return min(max(120_000 / frames, 100.0), 800.0)
+
+
 def adapt_speakers(block: Block, model: AcousticModel) -> None:
     """Note a transform for each speaker, fitted to the block's alignments."""
     assert model.adaptation is not None
     target, labels = model.adaptation.target, frame_units(block, model.units)
     weights, adapted = frame_weights(labels, model.units), model_feats(block, model)
     projected = model.adaptation.projection.apply(block.feats, block.offsets)
-    transforms, prior = [], prior_statistics(target, PRIOR_FRAMES)
+    transforms, prior = [], prior_statistics(target, 1.0)
     for rows in block.speaker_rows():
         if weights[rows].sum() < MIN_FRAMES:
             transforms.append(np.eye(target.dim, target.dim + 1, dtype=np.float32))
         else:
             stats = fmllr_statistics(target, projected[rows], adapted[rows], labels[rows], weights[rows])
-            transforms.append(estimate_transform(stats, prior))
+            weight = prior_frames(float(stats["frames"]))
+            transforms.append(
+                estimate_transform(stats, {name: weight * part for name, part in prior.items()})
+            )
     block.notes["transforms"] = np.array(transforms)
+
+
+def adapt_to(block: Block, model: AcousticModel, align: Callable[[AcousticModel, Floats], object]) -> None:
+    """Find the speakers' transforms, if the model adapts. `align` notes the block's alignments.
+
+    The unadapted mixtures give first alignments and so a first transform; the adapted ones then
+    give better alignments and a better transform.
+    """
+    if model.adaptation and "transforms" not in block.notes:
+        for density in model.adaptation.unadapted, model.adaptation.target:
+            feats = model_feats(block, model) if "transforms" in block.notes else block.feats
+            align(replace(model, density=density, lm_weight=10.0), feats)
+            adapt_speakers(block, model)
 
 
 def accumulate_scatter(block: Block, units: Units, lags: Ints) -> dict[str, Floats]:
@@ -81,7 +105,9 @@ def train_sat(
         raise InputError("the model is adapted already; start from the one that it was trained from")
     units, projection = unadapted.units, Projection.identity(corpus.dim)
     if lda_dim:
-        projection = Projection(_LDA_LAGS, discriminants(corpus.sum(accumulate_scatter, units, _LDA_LAGS), lda_dim))
+        projection = Projection(
+            _LDA_LAGS, discriminants(corpus.sum(accumulate_scatter, units, _LDA_LAGS), lda_dim)
+        )
     first = Mixtures.from_moments(corpus.sum(accumulate_projected, units, projection))
 
     def with_target(model: AcousticModel) -> AcousticModel:
@@ -92,7 +118,7 @@ def train_sat(
         nonlocal projection
         if lda_dim and iteration in _TURN_AT:
             stats = corpus.sample(_SAMPLE_FRAMES).sum(accumulate_shared_transform, with_target(model))
-            projection = projection.then(estimate_transform(stats, prior_statistics(first, PRIOR_FRAMES)))
+            projection = projection.then(estimate_transform(stats, prior_statistics(first, 100.0)))
         elif iteration in _ADAPT_AT:
             list(corpus.map(adapt_speakers, with_target(model)))
         return with_target(model)

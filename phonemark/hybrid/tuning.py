@@ -58,4 +58,8 @@ def tune(
             axis = 1 - axis
     weight, penalty = weights(best)
     options = replace(graph.options, lm_weight=weight, insertion_penalty=penalty)
-    return replace(graph, options=options), texts[best], {weights(step): rate for step, rate in sorted(rates.items())}
+    return (
+        replace(graph, options=options),
+        texts[best],
+        {weights(step): rate for step, rate in sorted(rates.items())},
+    )

@@ -42,12 +42,16 @@ class DecodingGraph:
         return [self.grammar.words[label] for label in path.words]
 
 
-def word_graph(model: AcousticModel, lexicon: Lexicon, grammar: Grammar, fillers: Sequence[int] = ()) -> DecodingGraph:
+def word_graph(
+    model: AcousticModel, lexicon: Lexicon, grammar: Grammar, fillers: Sequence[int] = ()
+) -> DecodingGraph:
     """For the words that both the grammar and the lexicon have; the lexicon uses the model's phones.
 
     `fillers` are phones that, like silence, may come between words and are not written out.
     """
-    words = [[p for p in lexicon.pronunciations(word) if _UNKNOWN_ID not in p.phones] for word in grammar.words]
+    words = [
+        [p for p in lexicon.pronunciations(word) if _UNKNOWN_ID not in p.phones] for word in grammar.words
+    ]
     if not any(words):
         raise InputError("no word of the grammar has a pronunciation; do their spelling and case agree?")
     tree = prefix_tree(words, unigram_log_probs(grammar).tolist())
@@ -77,4 +81,6 @@ def unigram_log_probs(grammar: Grammar) -> Floats:
 
 def _compile(model: AcousticModel, phones: PhoneGraph, grammar: Grammar) -> DecodingGraph:
     options = SearchOptions(lm_weight=model.lm_weight)
-    return DecodingGraph(GraphBuilder(model.units).build(phones), grammar, model.transitions, options, model.front_end)
+    return DecodingGraph(
+        GraphBuilder(model.units).build(phones), grammar, model.transitions, options, model.front_end
+    )

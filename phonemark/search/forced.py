@@ -35,4 +35,6 @@ def force_align(
         paths = search(graph, None, transitions, score_pieces(density, feats, graph.units), options)
         if paths and paths[0].complete:
             return paths[0]
-    raise InputError(f"cannot be aligned: its {len(feats)} frames are too few for its transcript, or unlike it")
+    raise InputError(
+        f"cannot be aligned: its {len(feats)} frames are too few for its transcript, or unlike it"
+    )

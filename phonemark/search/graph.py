@@ -99,7 +99,9 @@ class _SharedStates:
         numbers = []
         for state, group in by_state.items():
             longer = [branch for branch in group if len(branch[0]) > position + 1]
-            exits = () if len(longer) == len(group) else tuple([w for c, w in group if len(c) == position + 1])
+            exits = (
+                () if len(longer) == len(group) else tuple([w for c, w in group if len(c) == position + 1])
+            )
             children = self.add_tree(phone, longer, position + 1) if longer else ()
             key = (state, phone, position, children, exits)
             numbers.append(self._numbers.setdefault(key, len(self._numbers) + 1))
@@ -111,7 +113,9 @@ class _SharedStates:
         for state, phone, position, children, exits in described:
             leaving = [(child, NEXT, NO_WORD, False, 0.0) for child in children]
             if state.skips:
-                leaving += [(far, SKIP, NO_WORD, False, 0.0) for near in children for far in described[near][3]]
+                leaving += [
+                    (far, SKIP, NO_WORD, False, 0.0) for near in children for far in described[near][3]
+                ]
             for junction, word, log_prob in filter(None, exits):
                 leaving += [(entry, NEXT, word, junction[3], log_prob) for entry in entries[junction]]
             for arc in leaving:

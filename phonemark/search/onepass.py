@@ -16,7 +16,11 @@ _NO_INTS, _NO_FLOATS = np.zeros(0, np.int32), np.zeros(0, np.float32)
 
 
 def search(
-    graph: Graph, grammar: Grammar | None, transitions: Floats, scores: Iterable[Floats], options: SearchOptions
+    graph: Graph,
+    grammar: Grammar | None,
+    transitions: Floats,
+    scores: Iterable[Floats],
+    options: SearchOptions,
 ) -> list[Path]:
     """The `options.nbest` best paths with different words, best first.
 
@@ -27,7 +31,13 @@ def search(
     tokens[0]["history"], tokens[0]["trace"] = grammar.start if grammar else 0, -1
     trace, traced, frames = np.empty((1 << 14, 3), np.int32), 0, 0
     scale = 1.0 / options.lm_weight
-    settings = (scale, float(options.insertion_penalty), float(options.beam), options.max_active, options.nbest)
+    settings = (
+        scale,
+        float(options.insertion_penalty),
+        float(options.beam),
+        options.max_active,
+        options.nbest,
+    )
     fixed = ((graph.states, graph.arcs, graph.log_probs), _arrays(grammar), transitions.astype(np.float32))
     for piece in scores:
         piece = np.require(piece, np.float32, ["C", "W"])

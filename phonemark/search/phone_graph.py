@@ -77,7 +77,9 @@ def prefix_tree(words: Sequence[Sequence[Pronunciation]], look_ahead: Sequence[f
                 if (node, phone) not in children:  # likeliest words come first, so this is the best
                     children[node, phone] = child = graph.add_node()
                     charged.append(look_ahead[word])
-                    graph.arcs[node].append(PhoneArc(phone, child, False, NO_WORD, charged[-1] - charged[node]))
+                    graph.arcs[node].append(
+                        PhoneArc(phone, child, False, NO_WORD, charged[-1] - charged[node])
+                    )
                 node = children[node, phone]
             log_prob = pronunciation.log_prob - charged[node]
             graph.arcs[node].append(PhoneArc(pronunciation.phones[-1], 0, True, word, log_prob))

@@ -78,7 +78,9 @@ def _visited_units(alignment: Alignment, units: Units) -> Ints:
     try:
         return np.array([chains[i][p].unit for i, p in zip(owners.tolist(), positions.tolist(), strict=True)])
     except IndexError:
-        raise InputError("the alignments come from a model with other phones or longer chains of states") from None
+        raise InputError(
+            "the alignments come from a model with other phones or longer chains of states"
+        ) from None
 
 
 def read_alignments(corpus: Corpus, rspecifier: str) -> None:
@@ -87,14 +89,18 @@ def read_alignments(corpus: Corpus, rspecifier: str) -> None:
     for block in corpus.blocks:
         for key, frames in zip(block.keys, block.lengths, strict=True):
             if key in table and table[key].visits[:, FRAMES].sum() != frames:
-                raise InputError(f"{rspecifier}: {key} is not {frames} frames long; it was made on other features")
+                raise InputError(
+                    f"{rspecifier}: {key} is not {frames} frames long; it was made on other features"
+                )
         set_alignments(block, [table.get(key) for key in block.keys])
     if not any(key in table for key in corpus.keys):
         raise InputError(f"{rspecifier}: aligns none of the utterances of {corpus.rspecifier}")
 
 
 def write_alignments(corpus: Corpus, wspecifier: str) -> None:
-    found = {k: a for block in corpus.blocks for k, a in zip(block.keys, alignments_of(block), strict=True) if a}
+    found = {
+        k: a for block in corpus.blocks for k, a in zip(block.keys, alignments_of(block), strict=True) if a
+    }
     with TableWriter(wspecifier) as writer:
         for key in sorted(found):
             writer.write(key, found[key].to_pairs())

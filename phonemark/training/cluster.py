@@ -55,7 +55,9 @@ def run_as_jobs(
             save_model(folder / f"in.{number}", Job(work_name, list(arguments), feats, share, summed))
         log_name = str(Path(options.job_dir) / f"{work.__name__}.JOB.log")
         job = ["run-pass", str(folder / "in.JOB"), str(folder / "out.JOB")]
-        if subprocess.run([*shlex.split(options.cmd), f"JOB=1:{count}", log_name, *job], check=False).returncode:
+        if subprocess.run(
+            [*shlex.split(options.cmd), f"JOB=1:{count}", log_name, *job], check=False
+        ).returncode:
             raise InputError(f"{log_name}: a job failed; its log says why")
         for number, share in enumerate(shares, 1):
             answer = load_model(folder / f"out.{number}", dict)
@@ -67,7 +69,9 @@ def run_as_jobs(
 def run_job(job: Job) -> dict[str, Any]:
     """What one job does. It holds one block's features at a time."""
     module, _, function = job.work.partition(":")
-    work = getattr(importlib.import_module(module), function, None) if module.startswith("phonemark.") else None
+    work = (
+        getattr(importlib.import_module(module), function, None) if module.startswith("phonemark.") else None
+    )
     if work is None or work.__module__ != module or next(iter(work.__annotations__), None) != "block":
         raise InputError(f"'{job.work}' is not one of phonemark's passes")
     table = RandomAccessTable(job.feats)

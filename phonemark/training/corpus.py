@@ -42,7 +42,9 @@ class Corpus:
             elif frames := self._check(key):
                 lengths[key] = frames
         if not lengths:
-            raise InputError(f"{feats}: has no usable utterance" + (f" with a transcript in {text}" if text else ""))
+            raise InputError(
+                f"{feats}: has no usable utterance" + (f" with a transcript in {text}" if text else "")
+            )
         self.blocks = cut_blocks(lengths, read_utt2spk(self.options.utt2spk), transcripts)
         self._keeps = 4 * self.frames * self.dim <= _KEEP_BYTES
 
@@ -71,7 +73,9 @@ class Corpus:
     def sum(self, work: Callable[..., Any], *arguments: Any) -> Any:
         """The sum of the statistics that `work` accumulates on each block."""
         if is_cluster(self.options.cmd):
-            return add_up(run_as_jobs(self.rspecifier, self.blocks, self.options, work, arguments, summed=True))
+            return add_up(
+                run_as_jobs(self.rspecifier, self.blocks, self.options, work, arguments, summed=True)
+            )
         return add_up(self.map(work, *arguments))
 
     def run(self, block: Block, work: Callable[..., T], *arguments: Any) -> T:

@@ -29,7 +29,9 @@ def model_feats(block: Block, model: AcousticModel) -> Floats:
     made_with, made_for, feats = block.cache.get("adapted", (None, None, None))
     if made_with is not projection or made_for is not transforms:
         feats = projection.apply(block.feats, block.offsets)
-        for rows, transform in zip(block.speaker_rows(), [] if transforms is None else transforms, strict=False):
+        for rows, transform in zip(
+            block.speaker_rows(), [] if transforms is None else transforms, strict=False
+        ):
             feats[rows] = feats[rows] @ transform[:, :-1].T + transform[:, -1]
         block.cache["adapted"] = projection, transforms, feats
     return feats  # type: ignore[no-any-return]
@@ -89,7 +91,9 @@ def train(
         density = density.updated(stats["density"])
         if isinstance(density, Mixtures) and iteration <= min(growing, iterations - 1):
             now = len(density.weights)
-            density = density.grown(now * (gaussians / now) ** (1 / (growing - iteration + 1)), stats["density"])
+            density = density.grown(
+                now * (gaussians / now) ** (1 / (growing - iteration + 1)), stats["density"]
+            )
         model = replace(model, density=density, transitions=estimate_transitions(stats["moves"]))
         if iteration in realigns:
             curve.append((iteration, round(float(stats["score"] / max(stats["moves"].sum(), 1)), 3)))

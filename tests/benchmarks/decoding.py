@@ -23,13 +23,17 @@ def decode(bench, graph, system="sat"):
     """The cost from features to words, and the error rate."""
     test, hyp = bench.sat / "data/test", bench.work / "hyp.txt"
     model = f"--model={bench.sat}/exp/{system}/final.mdl"
-    cost = cost_of("decode-onepass", model, f"--utt2spk={test}/utt2spk", graph, f"scp:{test}/feats.scp", f"ark,t:{hyp}")
+    cost = cost_of(
+        "decode-onepass", model, f"--utt2spk={test}/utt2spk", graph, f"scp:{test}/feats.scp", f"ark,t:{hyp}"
+    )
     return cost, count_errors(read_data_dir(test).text, dict(read_tokens(str(hyp)))).rate
 
 
 def against_pocketsphinx(bench):
     data, found = read_data_dir(bench.an4 / "test"), {}
-    write_arpa(bench.work / "an4.arpa", read_arpa(bench.an4 / "an4.lm"))  # without the comment that it refuses
+    write_arpa(
+        bench.work / "an4.arpa", read_arpa(bench.an4 / "an4.lm")
+    )  # without the comment that it refuses
 
     def peer():
         files = {"dict": str(bench.an4 / "lexicon.txt"), "lm": str(bench.work / "an4.arpa")}
@@ -42,7 +46,12 @@ def against_pocketsphinx(bench):
             found[key] = decoder.hyp().hypstr.split() if decoder.hyp() else []
 
     seconds = cpu_time(peer)
-    front = cost_of("bash", "-c", 'compute-feats "scp:$0" ark:- | normalize-feats ark:- ark:/dev/null', data.path / "wav.scp")
+    front = cost_of(
+        "bash",
+        "-c",
+        'compute-feats "scp:$0" ark:- | normalize-feats ark:- ark:/dev/null',
+        data.path / "wav.scp",
+    )
     cost, rate = decode(bench, bench.sat / "exp/sat/graph")
     return [
         ["AN4's test audio to words, same lexicon and an4.lm", "CPU s", "Word error %"],
@@ -55,10 +64,14 @@ def large_vocabulary(bench):
     """AN4's words among CMUdict words with its phones; the trigram is of AN4's text and random sentences."""
     random, lang = np.random.default_rng(0), bench.work / "large_lang"
     own = read_lang(bench.sat / "data/lang")
-    others = {word.upper(): [re.sub(r"\d", "", phone) for phone in phones] for word, phones in cmudict.entries()}
+    others = {
+        word.upper(): [re.sub(r"\d", "", phone) for phone in phones] for word, phones in cmudict.entries()
+    }
     others = {w: p for w, p in others.items() if w.isalpha() and w not in own and set(p) <= set(own.phones)}
     words = random.choice(sorted(others), WORDS - len(own.words), replace=False)
-    lines = [line for _, line in read_lines(bench.an4 / "lexicon.txt")] + [" ".join([w, *others[w]]) for w in words]
+    lines = [line for _, line in read_lines(bench.an4 / "lexicon.txt")] + [
+        " ".join([w, *others[w]]) for w in words
+    ]
     (bench.work / "large_lexicon.txt").write_text("\n".join(lines) + "\n")
     vocabulary, zipf = random.permutation([*words, *own.words]), 1 / np.arange(1, WORDS + 1)
     sentences = random.choice(vocabulary, (SENTENCES, 10), p=zipf / zipf.sum()).tolist()

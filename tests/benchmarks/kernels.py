@@ -21,7 +21,13 @@ def features(bench):
         for path in bench.paths:
             python_speech_features.mfcc(soundfile.read(path)[0], nfilt=23)
 
-    command = "compute-feats", "--type=mfcc", "--frame-shift=10", f"scp:{bench.an4}/train/wav.scp", "ark:/dev/null"
+    command = (
+        "compute-feats",
+        "--type=mfcc",
+        "--frame-shift=10",
+        f"scp:{bench.an4}/train/wav.scp",
+        "ark:/dev/null",
+    )
     times = {
         "compute-feats, start-up included": min(cost_of(*command).cpu for _ in range(3)),
         "kaldi-native-fbank": bench.yardstick,
@@ -44,7 +50,9 @@ def arithmetic(_):
     adam = Adam.starting_at(random_layers([280, 320, 320, 320, 500], random))
     inputs, labels = random.standard_normal((256, 280), np.float32), random.integers(0, 500, 256)
     products = 2 * 512 * (3 * sum(layer.size for layer in adam.layers) - adam.layers[0].size)
-    step = cpu_time(lambda: adam.step(*(gradients(adam.layers, inputs, labels)[1] for _ in "ab"), 1e-4, 0), 30)
+    step = cpu_time(
+        lambda: adam.step(*(gradients(adam.layers, inputs, labels)[1] for _ in "ab"), 1e-4, 0), 30
+    )
     rates = {
         "A large float32 matrix product": limit,
         "Scoring 3,000 Gaussians": 2 * 79 * 3000 * len(feats) / scoring,

@@ -21,7 +21,12 @@ def whole(bench):
         work = bench.work / name
         shutil.rmtree(work, ignore_errors=True)
         cost = cost_of(*bench.custom, *systems, "--work", work)
-        figures = f"{cost.cpu:.0f}", f"{cost.cpu / bench.yardstick:.1f}", f"{cost.wall:.0f}", f"{cost.megabytes:.0f}"
+        figures = (
+            f"{cost.cpu:.0f}",
+            f"{cost.cpu / bench.yardstick:.1f}",
+            f"{cost.wall:.0f}",
+            f"{cost.megabytes:.0f}",
+        )
         rows.append([f"egs/custom, {name}", *figures, error_rate(work / "exp/best/decode_test_words")])
     return [*rows, ["Kaldi, adapted (recorded, not rerun)", "", KALDI_YARDSTICKS, "", "", KALDI_ERROR]]
 
@@ -34,9 +39,18 @@ def start_up(bench):
     commands = {
         "decode-onepass --help": ["decode-onepass", "--help"],
         "phonemark --help": ["phonemark", "--help"],
-        "phonemark align, one sentence": ["phonemark", "align", exported, data.source(key), "sentence.txt", "a.TextGrid"],
+        "phonemark align, one sentence": [
+            "phonemark",
+            "align",
+            exported,
+            data.source(key),
+            "sentence.txt",
+            "a.TextGrid",
+        ],
     }
-    times = {name: min(cost_of(*words, cwd=bench.work).cpu for _ in range(3)) for name, words in commands.items()}
+    times = {
+        name: min(cost_of(*words, cwd=bench.work).cpu for _ in range(3)) for name, words in commands.items()
+    }
     return [["Command", "CPU s"], *([name, f"{seconds:.2f}"] for name, seconds in times.items())]
 
 
@@ -63,7 +77,11 @@ def stage_costs(bench, copies, jobs):
     shutil.rmtree(work, ignore_errors=True)
     work.mkdir()
     steps, lang, sat = bench.root / "steps", bench.sat / "data/lang", bench.sat / "exp/sat"
-    feats, text, shared = "scp:data/feats.scp", "ark:data/text", [f"--nj={jobs}", "--utt2spk=ark:data/utt2spk"]
+    feats, text, shared = (
+        "scp:data/feats.scp",
+        "ark:data/text",
+        [f"--nj={jobs}", "--utt2spk=ark:data/utt2spk"],
+    )
     cost_of(steps / "import_data.sh", source, "data", cwd=work)
     commands = {
         "features": [steps / "make_feats.sh", "--nj", jobs, "data"],
@@ -86,5 +104,9 @@ def scaling(bench):
         single, double, large = one[name], two[name], ten[name]
         rows.append([name, f"{single.wall:.1f}", f"{double.wall:.1f}", f"{single.wall / double.wall:.2f}"])
         rows[-1] += [f"{double.cpu:.1f}", f"{double.megabytes:.0f}", f"{large.cpu:.1f}"]
-        rows[-1] += [f"{large.cpu / double.cpu:.1f}", f"{large.cpu / large.wall:.2f}", f"{large.megabytes:.0f}"]
+        rows[-1] += [
+            f"{large.cpu / double.cpu:.1f}",
+            f"{large.cpu / large.wall:.2f}",
+            f"{large.megabytes:.0f}",
+        ]
     return rows

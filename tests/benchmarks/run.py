@@ -31,7 +31,15 @@ with tool.run() as args:
     class Bench:
         root, work = ROOT, Path(args.work).resolve()
         an4 = work / "an4"
-        custom = [ROOT / "egs/custom/run.sh", "--task", "words", "--train", an4 / "train", "--test", an4 / "test"]
+        custom = [
+            ROOT / "egs/custom/run.sh",
+            "--task",
+            "words",
+            "--train",
+            an4 / "train",
+            "--test",
+            an4 / "test",
+        ]
         custom += ["--lexicon", an4 / "lexicon.txt", "--lm", an4 / "an4.lm"]
 
         @cached_property
@@ -64,4 +72,6 @@ with tool.run() as args:
         lines = ["| " + " | ".join(map(str, row)) + " |" for row in (header, ["---"] * len(header), *rows)]
         print(*lines, sep="\n", end="\n\n", flush=True)
         before, marker, after = page.read_text().partition(f"<!-- {name} -->\n")
-        page.write_text(before + marker + "\n".join(lines) + "\n" * bool(marker) + re.sub(r"\A(\|.*\n)*", "", after))
+        page.write_text(
+            before + marker + "\n".join(lines) + "\n" * bool(marker) + re.sub(r"\A(\|.*\n)*", "", after)
+        )

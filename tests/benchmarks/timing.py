@@ -17,7 +17,9 @@ class Cost(NamedTuple):
 
 def cost_of(*command, cwd=None):
     started = time.perf_counter()
-    process = subprocess.Popen(list(map(str, command)), cwd=cwd, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    process = subprocess.Popen(
+        list(map(str, command)), cwd=cwd, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    )
     said = process.stdout.read()
     _, status, usage = os.wait4(process.pid, 0)
     if status:

@@ -6,13 +6,18 @@ import pytest
 
 from phonemark.demiphone.contexts import ContextStatistics
 from phonemark.demiphone.counted import ANY, BOUNDARY, CountedUnits
-from phonemark.demiphone.coverage import composition_table, count_triphones, generation_table, saturation_table
+from phonemark.demiphone.coverage import (
+    composition_table,
+    count_triphones,
+    generation_table,
+    saturation_table,
+)
 from phonemark.demiphone.fillers import FillerUnits, syllables
 from phonemark.demiphone.options import UnitOptions
 from phonemark.demiphone.start import around_points
-from phonemark.features.endpoints import pauses
 from phonemark.demiphone.tree import grow_trees
 from phonemark.density.mixtures import powers
+from phonemark.features.endpoints import pauses
 from phonemark.lang.lexicon import Lexicon
 from phonemark.search.model import Triphone
 
@@ -68,7 +73,10 @@ def test_the_tables_count_what_can_be_counted_by_hand():
     assert saturation_table(counts, [2, 1], False)[1:] == [[2, 3, 67, 6, 67], [1, 6, 100, 12, 100]]
     sets = [chosen(kind, text, 1) for kind in ("trl", "dph")]
     assert composition_table(sets)[1:] == [["trl", 6, 0, 0, 3, 36], ["dph", 0, 6, 6, 6, 36]]
-    assert generation_table(sets, count_triphones([["oso"]], LEXICON))[1:] == [["trl", 3, 2, 67], ["dph", 3, 3, 100]]
+    assert generation_table(sets, count_triphones([["oso"]], LEXICON))[1:] == [
+        ["trl", 3, 2, 67],
+        ["dph", 3, 3, 100],
+    ]
 
 
 def statistics_where_the_left_class_matters():

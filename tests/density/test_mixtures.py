@@ -24,14 +24,16 @@ def test_scores_equal_scipy():
     random = np.random.default_rng(0)
     mixtures, feats = random_mixtures(random), random.normal(size=(50, 4)).astype(np.float32)
     expected = [logsumexp(log_joint(mixtures, feats, unit), axis=1) for unit in (2, 1)]
-    assert mixtures.scores(feats, np.array([2, 1])).T == pytest.approx(np.array(expected), abs=2e-4)
+    assert pytest.approx(np.array(expected), abs=2e-4) == mixtures.scores(feats, np.array([2, 1])).T
 
 
 def test_statistics_equal_posterior_sums():
     random = np.random.default_rng(1)
     mixtures, feats = random_mixtures(random), random.normal(size=(60, 4)).astype(np.float32)
     units = random.integers(-1, 3, 60)
-    expected = [softmax(log_joint(mixtures, feats[units == u], u), 1).T @ powers(feats[units == u]) for u in range(3)]
+    expected = [
+        softmax(log_joint(mixtures, feats[units == u], u), 1).T @ powers(feats[units == u]) for u in range(3)
+    ]
     assert mixtures.accumulate(feats, units) == pytest.approx(np.vstack(expected), abs=0.03)
 
 

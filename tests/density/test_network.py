@@ -15,7 +15,9 @@ def test_gradients_equal_finite_differences():
     for layer, slope in zip(layers, slopes, strict=True):
         for place in np.ndindex(layer.shape):
             layer[place] += 1e-6
-            assert (gradients(layers, inputs, labels)[0] - loss) / 1e-6 == pytest.approx(slope[place], abs=1e-3)
+            assert (gradients(layers, inputs, labels)[0] - loss) / 1e-6 == pytest.approx(
+                slope[place], abs=1e-3
+            )
             layer[place] -= 1e-6
 
 
@@ -36,6 +38,8 @@ def test_scores_in_pieces_equal_posteriors_over_priors():
     padded = np.pad(feats, ((3, 3), (0, 0)), "edge")
     hidden = np.maximum(np.hstack([padded[:-6], feats, padded[6:]]) @ first[:-1] + first[-1], 0)
     expected = log_softmax(hidden @ last[:-1] + last[-1], axis=1) - log_priors
-    pieces = list(score_pieces(Network(np.array([-3, 0, 3]), layers, log_priors), feats, np.array([3, 1])))
+    pieces = list(
+        score_pieces(Network(np.array([-3, 0, 3]), [layers, layers], log_priors), feats, np.array([3, 1]))
+    )
     assert len(pieces) > 1
     assert np.vstack(pieces) == pytest.approx(expected[:, [3, 1]], abs=1e-4)

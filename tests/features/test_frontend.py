@@ -36,7 +36,9 @@ def test_features_agree_with_kaldis_code(kind, rate, shift, window, energy):
     theirs, audio = (kaldi.OnlineMfcc if kind == "mfcc" else kaldi.OnlineFbank)(options), sound(rate)
     theirs.accept_waveform(rate, audio.samples.tolist())
     expected = np.array([theirs.get_frame(index) for index in range(theirs.num_frames_ready)])
-    ours = FrontEnd(type=kind, sample_frequency=rate, frame_shift=shift, window_type=window, use_energy=energy)
+    ours = FrontEnd(
+        type=kind, sample_frequency=rate, frame_shift=shift, window_type=window, use_energy=energy
+    )
     assert ours.compute(audio) == pytest.approx(expected, abs=1e-3)
 
 

@@ -31,7 +31,9 @@ def test_every_sample_file_gives_the_samples_of_libsndfile_or_scipy_or_a_message
         except soundfile.LibsndfileError:
             with warnings.catch_warnings(action="ignore"):
                 raw = wavfile.read(path)[1]
-            expected = raw.reshape(len(raw), -1) / (1 if raw.dtype.kind == "f" else 2.0 ** (8 * raw.itemsize - 1))
+            expected = raw.reshape(len(raw), -1) / (
+                1 if raw.dtype.kind == "f" else 2.0 ** (8 * raw.itemsize - 1)
+            )
         assert samples == pytest.approx(32768 * expected.mean(axis=1), abs=0.05), path
 
 
@@ -48,7 +50,7 @@ def test_every_sample_file_gives_the_samples_of_libsndfile_or_scipy_or_a_message
     ],
 )
 def test_formats_rates_and_channels_come_to_one_scale(tmp_path, name, subtype, rate):
-    path = tmp_path / f"it's \"$HOME\" é {name}"
+    path = tmp_path / f'it\'s "$HOME" é {name}'
     soundfile.write(path, np.column_stack([2 * tone(rate), 0 * tone(rate)]), rate, subtype)
     audio = read_audio(str(path), 16000)
     assert (audio.rate, audio.duration) == (16000, pytest.approx(0.5, abs=0.06))
@@ -60,7 +62,9 @@ def test_formats_rates_and_channels_come_to_one_scale(tmp_path, name, subtype, r
 def test_a_streamed_header_is_read_to_the_end(tmp_path, size):
     buffer = io.BytesIO()
     soundfile.write(buffer, tone(8000), 8000, format="WAV")
-    (tmp_path / "a.wav").write_bytes(buffer.getvalue()[:40] + size.to_bytes(4, "little") + buffer.getvalue()[44:])
+    (tmp_path / "a.wav").write_bytes(
+        buffer.getvalue()[:40] + size.to_bytes(4, "little") + buffer.getvalue()[44:]
+    )
     for source in tmp_path / "a.wav", f"cat {shlex.quote(str(tmp_path / 'a.wav'))} |":
         assert len(read_audio(source).samples) == 4000
 

@@ -61,7 +61,9 @@ def test_a_legacy_encoding_is_named_and_the_option_settles_it(tmp_path, monkeypa
 @pytest.mark.parametrize(("speakers", "whole"), [(40, True), (2, False)])
 def test_the_development_set_is_a_tenth_and_takes_whole_speakers_if_it_can(tmp_path, speakers, whole):
     utt2spk = {f"u{number}": f"s{number % speakers}" for number in range(400)}
-    data = DataDir(tmp_path, {}, utt2spk, dict.fromkeys(utt2spk, ["a"]), durations=dict.fromkeys(utt2spk, 2.0))
+    data = DataDir(
+        tmp_path, {}, utt2spk, dict.fromkeys(utt2spk, ["a"]), durations=dict.fromkeys(utt2spk, 2.0)
+    )
     keys = set(development_keys(data))
     assert len(keys) == 40
     assert ({utt2spk[key] for key in keys}.isdisjoint(utt2spk[key] for key in utt2spk.keys() - keys)) == whole
@@ -81,7 +83,10 @@ def test_textgrids_keep_text_cover_the_duration_and_agree_with_praatio(tmp_path,
     assert [entry.end for entry in theirs.getTier("words").entries] == [0.1, 0.4, 0.6, 0.864]
     theirs.save(str(path), form, includeBlankSpaces=True)
     path.write_bytes(path.read_text(encoding="utf-8").encode("utf-16"))
-    assert read_textgrid(path) == {"words": [words[0], Interval(0.6, 0.864, "b")], "points": [Interval(0.2, 0.2, "a")]}
+    assert read_textgrid(path) == {
+        "words": [words[0], Interval(0.6, 0.864, "b")],
+        "points": [Interval(0.2, 0.2, "a")],
+    }
 
 
 def test_sheets_keep_formulas_as_text_and_ids_stay_in_their_folder(tmp_path):

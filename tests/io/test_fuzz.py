@@ -30,9 +30,13 @@ READERS = {
     "grid": read_textgrid,
     "model": lambda path: load_model(path, Mixtures),
     "a.wav": read_audio,
-    "conf": lambda path: parse([f"--config={path}"], {n: Option(n, d, "") for n, d in (("config", ""), ("n", 1))}),
+    "conf": lambda path: parse(
+        [f"--config={path}"], {n: Option(n, d, "") for n, d in (("config", ""), ("n", 1))}
+    ),
 }
-JUNK = st.sampled_from([b"", b"\xff\xff\xff\x7f", b"-1", b"nan", b"1e999", b"\n", b"[", b'"', b"9" * 30, b"\0"])
+JUNK = st.sampled_from(
+    [b"", b"\xff\xff\xff\x7f", b"-1", b"nan", b"1e999", b"\n", b"[", b'"', b"9" * 30, b"\0"]
+)
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +47,12 @@ def samples(tmp_path_factory):
             for key, value in zip("abc", (matrix, matrix[0], np.array([[1, 2], [3, 4]])), strict=True):
                 writer.write(key, value)
     record_front_end(FrontEnd(), f"scp:{folder}/binary.scp")
-    texts = {"wav.scp": "r a.wav", "segments": "u r 0 1\nv r 1 2", "ctm": "u 1 0.1 0.2 a 0.5", "conf": "--n=2 # x"}
+    texts = {
+        "wav.scp": "r a.wav",
+        "segments": "u r 0 1\nv r 1 2",
+        "ctm": "u 1 0.1 0.2 a 0.5",
+        "conf": "--n=2 # x",
+    }
     for name, text in texts.items():
         (folder / name).write_text(text)
     write_textgrid(folder / "grid", 1.0, {"words": [Interval(0.1, 0.5, "a")]})
@@ -54,7 +63,9 @@ def samples(tmp_path_factory):
 
 @pytest.mark.parametrize("name", READERS)
 @settings(max_examples=150)
-@given(st.lists(st.tuples(st.integers(0, 10**4), st.integers(0, 6), JUNK | st.binary(max_size=4)), max_size=3))
+@given(
+    st.lists(st.tuples(st.integers(0, 10**4), st.integers(0, 6), JUNK | st.binary(max_size=4)), max_size=3)
+)
 def test_a_damaged_file(samples, name, edits):
     path, whole = samples[name]
     content = bytearray(whole)

@@ -29,7 +29,19 @@ def write(wspecifier, records, **options):
 
 
 @pytest.mark.parametrize(
-    "name", ["float-mat", "double-mat", "float-vec", "double-vec", "empty-mat", "int-vec", "cm", "cm2", "cm3", "cmvn"]
+    "name",
+    [
+        "float-mat",
+        "double-mat",
+        "float-vec",
+        "double-vec",
+        "empty-mat",
+        "int-vec",
+        "cm",
+        "cm2",
+        "cm3",
+        "cmvn",
+    ],
 )
 def test_what_kaldi_wrote_in_binary_equals_what_it_wrote_in_text(formats, tmp_path, name):
     binary, text = (dict(read_table(f"ark:{formats}/kaldi/{name}.{end}")) for end in ("ark", "txt"))
@@ -44,7 +56,9 @@ def test_what_kaldi_wrote_in_binary_equals_what_it_wrote_in_text(formats, tmp_pa
 
 def test_ranges_and_an_empty_compressed_matrix_from_kaldi(formats, monkeypatch):
     monkeypatch.chdir(formats / "kaldi")
-    for (_, ours), (_, theirs) in zip(read_table("scp:ranges.scp"), read_table("ark:ranges.txt"), strict=True):
+    for (_, ours), (_, theirs) in zip(
+        read_table("scp:ranges.scp"), read_table("ark:ranges.txt"), strict=True
+    ):
         assert ours == pytest.approx(theirs, rel=1e-6)
     assert [value.size > 0 for _, value in read_table("ark:empty-compressed.ark")] == [True, False, True]
 
@@ -131,7 +145,9 @@ def test_words_stay_words(tmp_path):
     assert dict(read_tokens(f"ark:{tmp_path}/text")) == records
 
 
-@pytest.mark.parametrize(("text", "hint"), [("a.scp", "scp:a.scp"), ("ark,x:a", "'x'"), ("ark,scp:a,b", "either")])
+@pytest.mark.parametrize(
+    ("text", "hint"), [("a.scp", "scp:a.scp"), ("ark,x:a", "'x'"), ("ark,scp:a,b", "either")]
+)
 def test_a_wrong_specifier_gets_a_hint(text, hint):
     with pytest.raises(InputError, match=hint):
         list(read_table(text))

@@ -27,7 +27,15 @@ def error_rate(decode_dir):
 def work(root, run, synthetic_corpus, tmp_path_factory):
     folder = tmp_path_factory.mktemp("words") / "it's $a wörk, dir"
     data = "--train", "train", "--test", "test", "--lexicon", "lexicon.txt"
-    run(root / "egs/custom/run.sh", *data, "--systems", " ".join(SYSTEMS), "--work", folder, cwd=synthetic_corpus)
+    run(
+        root / "egs/custom/run.sh",
+        *data,
+        "--systems",
+        " ".join(SYSTEMS),
+        "--work",
+        folder,
+        cwd=synthetic_corpus,
+    )
     return folder
 
 
@@ -39,19 +47,28 @@ def test_each_system_learns_the_words(work, system):
 def test_the_contract_is_kept_and_times_are_right(work, synthetic_corpus):
     assert (work / "exp/best").resolve().name in SYSTEMS
     assert (work / "report.html").stat().st_size > 1000
-    truth, found = read_ctm(synthetic_corpus / "test/phones.ctm"), read_ctm(work / "exp/tri/decode_test_words/hyp.ctm")
+    truth, found = (
+        read_ctm(synthetic_corpus / "test/phones.ctm"),
+        read_ctm(work / "exp/tri/decode_test_words/hyp.ctm"),
+    )
     assert np.median([abs(words[0].start - truth[key][1].start) for key, words in found.items()]) < 0.03
 
 
 def test_a_pipe_of_tools_recognises_what_the_model_does_in_process(work, run):
     front = "compute-feats scp:data/test/wav.scp ark:- | normalize-feats --utt2spk=ark:data/test/utt2spk ark:- ark:-"
-    piped = run(f"{front} | compute-scores exp/tri/final.mdl ark:- ark:- | decode-onepass exp/tri/graph ark:- ark,t:-", cwd=work)
+    piped = run(
+        f"{front} | compute-scores exp/tri/final.mdl ark:- ark:- | decode-onepass exp/tri/graph ark:- ark,t:-",
+        cwd=work,
+    )
     assert piped.stdout == (work / "exp/tri/decode_test_words/hyp.txt").read_text()
 
 
 def test_an_adapted_network_scores_without_a_graph_and_the_n_best_differ(work, run):
     scores = "compute-scores --utt2spk=data/test/utt2spk exp/net/final.mdl scp:data/test/feats.scp ark:-"
-    run(f"{scores} | decode-onepass --nbest 3 --beam 40 --path-scores ark:n.ark exp/net/graph ark:- ark,t:n.txt", cwd=work)
+    run(
+        f"{scores} | decode-onepass --nbest 3 --beam 40 --path-scores ark:n.ark exp/net/graph ark:- ark,t:n.txt",
+        cwd=work,
+    )
     texts, values = dict(read_tokens(str(work / "n.txt"))), dict(read_table(f"ark:{work}/n.ark"))
     keys = [f"t0-000-{rank}" for rank in (1, 2, 3)]
     assert texts[keys[0]] == dict(read_tokens(str(work / "data/test/text")))["t0-000"]
@@ -64,14 +81,24 @@ def test_features_and_graphs_that_do_not_fit_the_model_are_named(work, run):
     refused = run("compute-scores exp/tri/final.mdl ark:five.ark ark:-", cwd=work, check=False)
     assert refused.returncode == 1
     assert "--frame-shift=5.0, but the model needs --frame-shift=10.0" in refused.stderr
-    refused = run("decode-onepass --model=exp/trl/final.mdl exp/sat/graph ark:data/test/feats.ark ark:-", cwd=work, check=False)
+    refused = run(
+        "decode-onepass --model=exp/trl/final.mdl exp/sat/graph ark:data/test/feats.ark ark:-",
+        cwd=work,
+        check=False,
+    )
     assert "made for another model" in refused.stderr
 
 
 def test_semicontinuous_demiphones_and_a_list_of_sentences(work, run):
     (work / "paper.conf").write_text("--density=semicontinuous\n--codebook-size=32\n")
-    run("steps/train_hmm.sh --units dptrl --config paper.conf --from exp/mono data/train data/lang exp/semi", cwd=work)
-    run("steps/recognize.sh --dev '' --grammar sentences exp/semi data/lang data/test/text data/test", cwd=work)
+    run(
+        "steps/train_hmm.sh --units dptrl --config paper.conf --from exp/mono data/train data/lang exp/semi",
+        cwd=work,
+    )
+    run(
+        "steps/recognize.sh --dev '' --grammar sentences exp/semi data/lang data/test/text data/test",
+        cwd=work,
+    )
     assert error_rate(work / "exp/semi/decode_test_words") < 5
 
 
@@ -86,7 +113,10 @@ def test_keywords_are_spotted_among_fillers(work, run):
 def test_jobs_of_a_launcher_give_the_model_that_one_thread_gives(work, run, root):
     (work / "launcher").symlink_to(root / "utils/run.py")  # under another name, it stands for a cluster
     for name, options in ("here", "--nj=1"), ("jobs", "--nj=2 --cmd=./launcher"):
-        run(f"est-hmm {options} --iterations=1 exp/mono/final.mdl {TRAINING} {name}.mdl ark:{name}.ali", cwd=work)
+        run(
+            f"est-hmm {options} --iterations=1 exp/mono/final.mdl {TRAINING} {name}.mdl ark:{name}.ali",
+            cwd=work,
+        )
     for end in "mdl", "ali":
         assert (work / f"here.{end}").read_bytes() == (work / f"jobs.{end}").read_bytes()
 
@@ -101,7 +131,9 @@ def test_a_network_resumed_on_two_threads_equals_an_unbroken_one(work, tmp_path)
     save_model(tmp_path / "checkpoint", first_epoch)
     resumed, losses = train_net(two, model, options, tmp_path / "checkpoint")
     assert losses[0] == -1
-    assert all(map(np.array_equal, resumed.density.layers, train_net(one, model, options)[0].density.layers))
+    assert all(
+        map(np.array_equal, resumed.density.members[0], train_net(one, model, options)[0].density.members[0])
+    )
 
 
 def test_phones_from_ready_made_features_with_no_speakers_lexicon_or_test_text(work, root, run, tmp_path):
@@ -109,7 +141,11 @@ def test_phones_from_ready_made_features_with_no_speakers_lexicon_or_test_text(w
         (tmp_path / name).mkdir()
         shutil.copy(work / "data" / source / "raw.scp", tmp_path / name / "feats.scp")
     shutil.copy(work / "data/train_all/text", tmp_path / "train")
-    run(root / "egs/custom/run.sh", *"--task phones --train train --test test --systems sat --work w".split(), cwd=tmp_path)
+    run(
+        root / "egs/custom/run.sh",
+        *["--task", "phones", "--train", "train", "--test", "test", "--systems", "sat", "--work", "w"],
+        cwd=tmp_path,
+    )
     found = dict(read_tokens(str(tmp_path / "w/exp/best/decode_test_phones/hyp.txt")))
     said = {key: list("".join(words)) for key, words in read_tokens(str(work / "data/test/text"))}
     assert sum(found[key] == phones for key, phones in said.items()) >= 14

@@ -89,7 +89,9 @@ def chain_of(units, spoken):
 
 def every_utterance(lexicon, max_phones):
     """(words, phones of each word or pause, pronunciation log probability)."""
-    items = [((), (0,), 0.0)] + [((w,), p.phones, p.log_prob) for w, prons in enumerate(lexicon) for p in prons]
+    items = [((), (0,), 0.0)] + [
+        ((w,), p.phones, p.log_prob) for w, prons in enumerate(lexicon) for p in prons
+    ]
     for count in range(1, max_phones + 1):
         for choice in product(items, repeat=count):
             if sum(len(phones) for _, phones, _ in choice) <= max_phones:
@@ -117,7 +119,9 @@ def test_unpruned_search_equals_brute_force(seed, frames, nbest):
     expected = {}
     for words, spoken, log_prob in every_utterance(lexicon, frames // 2):
         histories = (3, *words)
-        language = sum(table[h, w] - 0.7 for h, w in zip(histories, words, strict=False)) + final[histories[-1]]
+        language = (
+            sum(table[h, w] - 0.7 for h, w in zip(histories, words, strict=False)) + final[histories[-1]]
+        )
         total = best_state_path(chain_of(units, spoken), scores, transitions) / 2 + language + log_prob
         if total > expected.get(words, -np.inf):
             expected[words] = total
@@ -170,7 +174,9 @@ def test_pruning_never_beats_the_full_search_and_a_wide_beam_matches_it():
     graph = GraphBuilder(RandomUnits(2)).build(prefix_tree(lexicon, [0.0] * 3))
 
     def best(**pruning):
-        return search(graph, grammar, transitions, [scores[:, graph.units]], SearchOptions(1, **pruning))[0].score
+        return search(graph, grammar, transitions, [scores[:, graph.units]], SearchOptions(1, **pruning))[
+            0
+        ].score
 
     assert best(beam=np.inf, max_active=3) < best(beam=np.inf, max_active=0) == best(beam=30) > best(beam=1)
 

@@ -35,5 +35,7 @@ def test_sums_are_the_same_to_the_last_bit_in_any_grouping():
 
 
 def test_keyed_rows_add_by_key():
-    total = add_up([KeyedRows(np.array([1, 5]), np.ones((2, 1))), None, KeyedRows(np.array([0, 5]), np.ones((2, 1)))])
+    total = add_up(
+        [KeyedRows(np.array([1, 5]), np.ones((2, 1))), None, KeyedRows(np.array([0, 5]), np.ones((2, 1)))]
+    )
     assert (total.keys.tolist(), total.rows.tolist()) == ([0, 1, 5], [[1], [1], [2]])

@@ -1,0 +1,53 @@
+"""Let a trained model learn from the data that was held out for choosing its weights.
+
+Its units, transitions and range of scores stay, so its graph and tuned weights still fit.
+"""
+
+from dataclasses import replace
+from pathlib import Path
+
+from phonemark.density.mixtures import Mixtures
+from phonemark.density.network import Network
+from phonemark.density.semicontinuous import SemiContinuous
+from phonemark.errors import InputError
+from phonemark.hybrid.net import train_net
+from phonemark.hybrid.net_options import NetOptions
+from phonemark.hybrid.sat import adapt_to
+from phonemark.lang.lexicon import Lexicon
+from phonemark.search.model import AcousticModel
+from phonemark.training.alignments import realign
+from phonemark.training.blocks import Block
+from phonemark.training.corpus import Corpus
+from phonemark.training.viterbi import model_feats, train
+
+_ITERATIONS, _REALIGN_AT = 6, (3,)
+
+
+def align_adapting(block: Block, model: AcousticModel, lexicon: Lexicon) -> None:
+    """Note the block's alignments, and its speakers' transforms if the model adapts."""
+    adapt_to(block, model, lambda scorer, feats: realign(block, scorer, lexicon, feats))
+    realign(block, model, lexicon, model_feats(block, model))
+
+
+def refit(
+    corpus: Corpus,
+    model: AcousticModel,
+    lexicon: Lexicon,
+    options: NetOptions,
+    checkpoint: Path | None = None,
+) -> AcousticModel:
+    """Mixtures are estimated again. A network gets a partner, trained on its alignments of all the data."""
+    if not isinstance(model.density, Mixtures | SemiContinuous | Network):
+        raise InputError("only a model from est-hmm, est-sat or est-net can be refitted")
+    model.check_dim(corpus.table[corpus.keys[0]])
+    list(corpus.map(align_adapting, model, lexicon))
+    if isinstance(model.density, Network):
+        options = replace(options, seed=options.seed + len(model.density.members))
+        partner = train_net(corpus, model, options, checkpoint)[0].density
+        assert isinstance(partner, Network)
+        return replace(model, density=model.density.joined(partner))
+    gaussians = len(model.density.weights) if isinstance(model.density, Mixtures) else 0
+    density = train(corpus, model, lexicon, _ITERATIONS, gaussians, _REALIGN_AT)[0].density
+    if model.adaptation and isinstance(density, Mixtures):
+        model = replace(model, adaptation=replace(model.adaptation, target=density))
+    return replace(model, density=density)

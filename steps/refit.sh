@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# Make <dir>/final.mdl from <dir>/trained.mdl and all the data, the development set included.
+# Weights are still chosen with trained.mdl, which has not heard that set.
+# Usage: steps/refit.sh [options] <data> <lang> <dir>
+# Example: steps/refit.sh data/train_all data/lang exp/net
+config= # options of refit-model
+. "$(dirname "$0")/../utils/step.sh"
+expect_arguments 3 "$@"
+data=$1 lang=$2 dir=$3
+
+begin_step "$dir" "$data" "$lang" "$dir/trained.mdl"
+run_on_corpus "$data" "$dir/log/refit.log" refit-model --config="$config" --checkpoint="$dir/refit.checkpoint" \
+  "$dir/trained.mdl" "$lang" "scp:$data/feats.scp" "ark:$data/text" "$dir/final.mdl"
+end_step
