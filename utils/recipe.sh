@@ -18,7 +18,7 @@ absolute() {
   case $1 in '' | /*) printf %s "$1" ;; *) printf %s "$PWD/$1" ;; esac
 }
 
-export RECOGNISERS="msp_mono msp_tri mono dph trl dptrl dph_tree tri sat net" # each after those it needs
+export RECOGNISERS="msp_mono msp_tri msp_net mono dph trl dptrl dph_tree tri sat net" # each after those it needs
 
 # choose_systems "WANTED" "ALLOWED": make `systems` an array of those wanted, in the allowed order.
 choose_systems() {

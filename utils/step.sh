@@ -44,6 +44,15 @@ _is_done() {
   } <"$_stamp"
 }
 
+# trained_model DIR: the model that has not heard the development data, as final.mdl may have.
+trained_model() { if [ -f "$1/trained.mdl" ]; then echo "$1/trained.mdl"; else echo "$1/final.mdl"; fi; }
+
+# publish_model DIR: trained.mdl serves as final.mdl until steps/refit.sh makes a better one.
+publish_model() {
+  rm -f "$1/.done.refit"
+  ln -f "$1/trained.mdl" "$1/final.mdl"
+}
+
 # run_jobs [JOB=1:N] LOG COMMAND...: through the launcher.
 run_jobs() { eval "$cmd" '"$@"'; }
 

@@ -9,6 +9,8 @@ from phonemark.io.datadir import DataDir
 from phonemark.io.locations import locate
 
 log = logging.getLogger(__name__)
+POOLED_SPEAKER = "pooled"
+_SHORT_SECONDS = 1.5
 MAX_RATE = 16000  # speech has little above 8 kHz that a small corpus could use
 
 
@@ -36,6 +38,12 @@ def survey_audio(data: DataDir) -> tuple[DataDir, int]:
     )
     surveyed = replace(data, durations=durations, segments=segments, feats={}, frames={}).subset(durations)
     return surveyed, min(sorted(rates)[len(rates) // 10], MAX_RATE)
+
+
+def is_short_and_unlabelled(data: DataDir) -> bool:
+    """Whether each utterance is its own speaker, yet too short to show a speaker's mean and variance."""
+    seconds = sorted(data.durations.values())
+    return len(data.spk2utt) == len(seconds) > 1 and seconds[len(seconds) // 2] < _SHORT_SECONDS
 
 
 def with_given_features(data: DataDir) -> DataDir:
