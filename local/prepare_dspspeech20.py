@@ -2,7 +2,8 @@
 """Write DSPSpeech-20's data dirs (all, train, test) and word2group, each word's language.
 
 The last six speakers are the test; the others train, with one take of each word. For the trial of unknown
-words, train is also cut into train_known and train_new. The corpus is github.com/zhongyuchen/DSPSpeech-20 (MIT).
+words, train is also cut into train_known and train_new.
+The corpus is github.com/zhongyuchen/DSPSpeech-20 (MIT).
 
 Example:
   local/prepare_dspspeech20.py --corpus=/data/dspspeech20 data/local

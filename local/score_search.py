@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
-"""Print precision at N in percent: the share of an example's N best hits that are right, if its word occurs N times.
+"""Print precision at N: the percentage of an example's N best hits that are right.
 
-A hit is right if its middle lies in an occurrence that no better hit has found.
+N is how often its word occurs. A hit is right if its middle lies in an occurrence not found before.
 
 Example:
   local/score_search.py data/train_theo/text data/joined_theo/words.ctm hits.tsv

@@ -5,9 +5,15 @@
 config= # options of decode-plsl
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 3 "$@"
-model=$1/final.mdl data=$3/data dir=$3
+model=$1/final.mdl dir=$3 conf=$1/feats.conf
+[ -f "$model" ] || die "$model does not exist; make it with steps/train_plsl.sh"
+[ -f "$conf" ] || conf=
 
-"$PHONEMARK_ROOT/steps/make_feats.sh" --nj "$nj" --cmd "$cmd" --feats-config "$1/feats.conf" "$2" "$data"
+# Features lie beside the data, named by their options, so that several models share them.
+data=$2/plsl_$(cat /dev/null ${conf:+"$conf"} | cksum | cut -d " " -f 1)
+"$PHONEMARK_ROOT/steps/make_feats.sh" --nj "$nj" --cmd "$cmd" --feats-config "$conf" "$2" "$data"
+mkdir -p "$dir"
+ln -sfn "$(cd "$data" && pwd)" "$dir/data" # for steps/decode_dtw.sh
 # One job: speakers who say little are normalised and adapted to together.
 (
   begin_step "$dir" "$model" "$data"

@@ -5,9 +5,9 @@
 # Example: egs/fsdd/run.sh --stop-stage 2 --work /tmp/fsdd
 corpus=            # where FSDD is; else $PHONEMARK_CORPORA/fsdd; else it is downloaded
 systems="plsl dtw" # dtw is the baseline, on the features of plsl
-max_tests=100      # of a speaker's 500 clips, in the papers' tables; 0 takes all
+max_tests=60       # of a speaker's 500 clips, in the papers' tables; 0 takes all
 . "$(dirname "$0")/utils/recipe.sh"
-choose_systems "plsl $systems" "plsl dtw"
+choose_systems "plsl ${systems[*]}" "plsl dtw"
 start_recipe corpus
 
 if stage 0 "Prepare the data"; then

@@ -5,9 +5,9 @@
 # Example: egs/mixed_words/run.sh --stop-stage 2 --work /tmp/mixed_words
 corpus=            # where it is; else $PHONEMARK_CORPORA/dspspeech20; else it is downloaded
 systems="plsl dtw" # dtw is the baseline, on the features of plsl
-max_tests=240      # of the 480 clips, in the papers' tables; 0 takes all
+max_tests=160      # of the 480 clips, in the papers' tables; 0 takes all
 . "$(dirname "$0")/utils/recipe.sh"
-choose_systems "plsl $systems" "plsl dtw"
+choose_systems "plsl ${systems[*]}" "plsl dtw"
 start_recipe corpus
 
 if stage 0 "Prepare the data"; then
@@ -38,7 +38,11 @@ if stage 4 "The papers' tables"; then
   steps/plsl_papers.sh --word2group data/local/word2group --max-tests "$max_tests" data/all exp/paper_plsl data/train data/test
 fi
 
-if stage 5 "Report"; then
+if stage 5 "What each default is worth, on the training speakers"; then
+  utils/run.py log/defaults.log local/plsl_defaults.py exp/plsl/data exp/plsl/tables/defaults.tsv
+fi
+
+if stage 6 "Report"; then
   steps/choose_best.sh plsl
   steps/report.sh --title "Mandarin and English words"
 fi

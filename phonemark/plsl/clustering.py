@@ -12,6 +12,8 @@ from phonemark.plsl.segments import Segments, join_segments
 
 def quantize(segments: Segments, size: int) -> tuple[Segments, Ints]:
     """At most `size` centroids, and the one that each segment belongs to."""
+    if size >= len(segments):
+        return segments, np.arange(len(segments))
     points = segments.points()
     used, labels = np.unique(
         nearest(points, lbg(points, size, weights=segments.lengths)), return_inverse=True

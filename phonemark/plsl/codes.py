@@ -43,8 +43,8 @@ def encode(loop: Matcher, frames: Floats) -> tuple[Ints, Ints]:
 def frequent_chunks(
     sequences: Iterable[Sequence[int]], count: int, least: int
 ) -> list[tuple[tuple[int, ...], int]]:
-    """Up to `count` chunks with their frequencies, made by joining the commonest neighbours again and again."""
-    texts = [[(int(code),) for code in sequence] for sequence in sequences]
+    """Up to `count` chunks with their frequencies, from joining the commonest neighbours repeatedly."""
+    texts: list[list[tuple[int, ...]]] = [[(int(code),) for code in sequence] for sequence in sequences]
     chunks: list[tuple[tuple[int, ...], int]] = []
     pairs = Counter(pair for text in texts for pair in _neighbours(text))
     while pairs and len(chunks) < count:
@@ -89,7 +89,7 @@ class CodePhoneTable:
             starts, ends = np.array([phone[:2] for phone in phones[key]]).T
             for code in codes[key]:
                 overlaps = np.minimum(ends, code.end) - np.maximum(starts, code.start)
-                for index in np.flatnonzero(overlaps > 1e-6):
+                for index in np.flatnonzero(overlaps > 1e-6).tolist():
                     pair = code.label, phones[key][index].label
                     shared[pair] = shared.get(pair, 0.0) + overlaps[index]
         if not shared:

@@ -14,8 +14,8 @@ from phonemark.plsl.options import AlignOptions, DivisionOptions
 from phonemark.plsl.samples import Preparation, Sample
 from phonemark.plsl.structures import align, divide_samples, reduce, templates
 
-BEAMS = 4, 8, 16, 32, 64, 128, 256, 0
-CODEBOOKS = 16, 32, 64, 128, 256, 512, 1024, 0
+BEAMS = 8, 32, 128, 512, 0
+CODEBOOKS = 64, 128, 256, 512, 1024, 0
 BLOCK_SIZES = 1, 2, 4, 8
 ITERATIONS = 0, 1, 2
 _GROUPS, _PER_BLOCK = 48, 2  # of structures F and G in the table of structures
@@ -43,10 +43,10 @@ class Experiments:
             for codes, beam in sorted(settings):
                 coded = with_codebook(lattice, codes) if codes else lattice
                 matcher, words = WordMatcher.of(SegmentModel(coded, preparation, longest)), coded.words
-                best = [matcher.match(each.frames, beam).distortions.argmin() for each in test]
-                self._right[name, codes, beam] += [
-                    words[w] == each.label for w, each in zip(best, test, strict=True)
-                ]
+                for sample in test:
+                    distortions = matcher.match(sample.frames, beam).distortions
+                    right = distortions.min() < np.inf and words[distortions.argmin()] == sample.label
+                    self._right[name, codes, beam].append(bool(right))
 
     def _lattices(self, train: Sequence[Sample], shift: float) -> Iterator[tuple[str, Lattice]]:
         longest = self._division.longest_frames(shift)

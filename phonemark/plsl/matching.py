@@ -93,7 +93,7 @@ class Trellis:
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _span_cost(tables: Tables, code: int, start: int, last: int) -> float:
+def _span_cost(tables: Tables, code: int | np.uint64, start: int, last: int) -> float:
     """The cost of one segment over frames start to start + last."""
     level, tilt, timed_tilt, fixed, unit = tables
     # Unsigned indices spare the check for negative ones, so loops over `last` vectorise.
@@ -145,7 +145,7 @@ def _trace(costs: Floats, node: int, time: int, arcs: Arcs, tables: Tables) -> t
     while time > 0:
         best, choice = UNREACHED / 2, (-1, 0, 0)
         for arc in np.flatnonzero(arcs.target == node):
-            source = np.searchsorted(arcs.first, arc, side="right") - 1
+            source = int(np.searchsorted(arcs.first, arc, side="right")) - 1
             for start in range(max(time - len(tables.unit), 0), time):
                 cost = costs[source, start] + _span_cost(tables, arcs.code[arc], start, time - start - 1)
                 if cost < best:

@@ -61,7 +61,7 @@ class Searcher:
         return hits
 
     def _scan(self, segments: Segments, frames: Floats) -> tuple[Floats, Callable[[int], Ints]]:
-        """The score is how much better than the speaker's mean the segments fit, for each frame and column."""
+        """The score is how much better the segments fit than the speaker's mean does."""
         longest = round(LONGEST_STRETCH * self._segment_length)
         matcher = Matcher(segments, Arcs.chain(len(segments)), longest, TrainOptions.stiffness)
         trellis = matcher.match(frames, np.zeros(len(frames) + 1, np.float32))

@@ -39,7 +39,7 @@ class Word:
             for each, span in zip(samples, spans, strict=True)
             if span[1] - span[0] >= count
         ]
-        divisions = [np.linspace(*span, count + 1).round().astype(np.int64) for _, span in usable]
+        divisions: list[Ints] = [np.linspace(*span, count + 1).round().astype(np.int64) for _, span in usable]
         return cls([frames for frames, _ in usable], divisions)
 
     def fit(self) -> Segments:

@@ -13,8 +13,8 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
-sys.path[:0] = [str(Path(__file__).resolve().parents[depth]) for depth in (1, 2)]
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+sys.path.extend(str(Path(__file__).resolve().parents[depth]) for depth in (1, 2))
 
 import numpy as np
 from dtaidistance import dtw_ndim
