@@ -32,4 +32,6 @@ with tool.run() as args:
         if (data.path / name).is_file():
             shutil.copy2(data.path / name, backup)
     write_data_dir(data.path, fixed)
-    tool.log(f"kept {len(fixed.utterances)} of {len(data.utterances)} utterances; the old files are in {backup}")
+    tool.log(
+        f"kept {len(fixed.utterances)} of {len(data.utterances)} utterances; the old files are in {backup}"
+    )

@@ -33,7 +33,9 @@ def run(job: int) -> bool:
     os.makedirs(os.path.dirname(launch.log_of(job)) or ".", exist_ok=True)
     with open(launch.log_of(job), "wb", buffering=0) as log:
         command = ["bash", "-c", launch.script(job)]
-        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        process = subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        )
         running.append(process)
         warnings = 0
         for line in process.stdout or ():
@@ -67,6 +69,8 @@ for number in signal.SIGINT, signal.SIGTERM:
 jobs = [job for job in launch.jobs if launch.options.get("--pick") != "failed" or not launch.succeeded(job)]
 try:
     with ThreadPoolExecutor(int(launch.options.get("--max-jobs-run", len(launch.jobs)))) as pool:
-        launch.finish([job for job, ended_well in zip(jobs, pool.map(run, jobs), strict=True) if not ended_well])
+        launch.finish(
+            [job for job, ended_well in zip(jobs, pool.map(run, jobs), strict=True) if not ended_well]
+        )
 except (OSError, ValueError) as error:
     fail(f"{launch.log}: {error}")

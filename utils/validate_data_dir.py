@@ -20,5 +20,7 @@ with tool.run() as args:
     for problem in problems:
         print(problem)
     if problems:
-        raise InputError(f"{args.data}: {len(problems)} problems; utils/fix_data_dir.py drops what they touch")
+        raise InputError(
+            f"{args.data}: {len(problems)} problems; utils/fix_data_dir.py drops what they touch"
+        )
     tool.log(f"{args.data} is sound")

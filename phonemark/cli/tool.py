@@ -129,7 +129,7 @@ class Tool:
             return items
         from tqdm import tqdm
 
-        return tqdm(items, desc=self.name, total=total, leave=False, delay=1)  # type: ignore[no-any-return]
+        return tqdm(items, desc=self.name, total=total, leave=False, delay=1)
 
     def _usage(self) -> str:
         return " ".join(["Usage:", self.name, "[options]", *map(str, self._arguments)])

@@ -24,7 +24,7 @@ def taper(kind: str, length: int) -> Floats:
     cosine = np.cos(2 * np.pi * np.arange(length) / (length - 1))
     hanning = 0.5 - 0.5 * cosine
     shapes = {"povey": hanning**0.85, "hamming": 0.54 - 0.46 * cosine, "hanning": hanning}
-    return shapes.get(kind, np.ones(length)).astype(np.float32)  # type: ignore[no-any-return]
+    return shapes.get(kind, np.ones(length)).astype(np.float32)
 
 
 def windowed(frames: Floats, options: FeatureOptions, seed: int) -> tuple[Floats, Floats]:

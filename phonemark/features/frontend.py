@@ -35,8 +35,15 @@ _FRAMES_AT_ONCE = 128  # few enough to stay in the processor's cache
 class FrontEnd(NormalizeOptions, FeatureOptions):
     def __post_init__(self) -> None:
         length, shift = frame_sizes(self, self.rate)
-        if not (1000 <= self.rate <= 768_000 and 32 > self.lpc_order / 4 > 0 and length > self.lpc_order and shift > 0):
-            raise InputError("--sample-frequency, --frame-length, --frame-shift or --lpc-order is out of range")
+        if not (
+            1000 <= self.rate <= 768_000
+            and 32 > self.lpc_order / 4 > 0
+            and length > self.lpc_order
+            and shift > 0
+        ):
+            raise InputError(
+                "--sample-frequency, --frame-length, --frame-shift or --lpc-order is out of range"
+            )
         if self.num_ceps < 1 or self.num_mel_bins < (self.num_ceps if self.type == "mfcc" else 1):
             raise InputError("--num-ceps must lie between 1 and --num-mel-bins")
         if self.delta_order < 0 or self.delta_window < 1:
@@ -45,7 +52,9 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
     @classmethod
     def of(cls, features: FeatureOptions, normalizing: NormalizeOptions) -> "FrontEnd":
         parts = (FeatureOptions, features), (NormalizeOptions, normalizing)
-        return cls(**{f.name: getattr(part, f.name) for kind, part in parts for f in dataclasses.fields(kind)})
+        return cls(
+            **{f.name: getattr(part, f.name) for kind, part in parts for f in dataclasses.fields(kind)}
+        )
 
     @property
     def rate(self) -> int:
@@ -70,7 +79,9 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
         length, shift = frame_sizes(self, audio.rate)
         if len(audio.samples) < length:
             raise InputError(f"its {1000 * audio.duration:.1f} ms are shorter than one frame")
-        frames = np.lib.stride_tricks.sliding_window_view(audio.samples.astype(np.float32, copy=False), length)[::shift]
+        frames = np.lib.stride_tricks.sliding_window_view(
+            audio.samples.astype(np.float32, copy=False), length
+        )[::shift]
         pieces = []
         for start in range(0, len(frames), _FRAMES_AT_ONCE):
             prepared, log_energies = windowed(frames[start : start + _FRAMES_AT_ONCE], self, seed=start)
@@ -107,7 +118,9 @@ def record_front_end(front_end: FrontEnd | None, wspecifier: str) -> None:
             path.unlink(missing_ok=True)
             continue
         with atomic_write(path) as stream:
-            json.dump({"version": SIDECAR_VERSION, "options": dataclasses.asdict(front_end)}, stream, indent=1)
+            json.dump(
+                {"version": SIDECAR_VERSION, "options": dataclasses.asdict(front_end)}, stream, indent=1
+            )
 
 
 def check_features(expected: FrontEnd | None, rspecifier: str) -> None:
@@ -116,10 +129,14 @@ def check_features(expected: FrontEnd | None, rspecifier: str) -> None:
     for name, value in dataclasses.asdict(found).items() if found else ():
         if name != "channel" and value != (wanted := getattr(expected, name)):
             flag = "--" + name.replace("_", "-")
-            raise InputError(f"{rspecifier}: was made with {flag}={value}, but the model needs {flag}={wanted}")
+            raise InputError(
+                f"{rspecifier}: was made with {flag}={value}, but the model needs {flag}={wanted}"
+            )
 
 
 def _sidecars(specifier: str) -> list[Path]:
     parsed = Specifier.parse(specifier)
-    names = [name for name in (parsed.scp, parsed.ark) if name and is_file(name) and not name.startswith("/dev/")]
+    names = [
+        name for name in (parsed.scp, parsed.ark) if name and is_file(name) and not name.startswith("/dev/")
+    ]
     return [Path(name + SIDECAR) for name in names if Path(name).is_file()]

@@ -18,7 +18,9 @@ def warp_for(rate: int) -> float:
 def linear_predictor(frames: Floats, order: int) -> tuple[Floats, Floats]:
     """Levinson and Durbin's recursion on all frames at once: (1, a_1 … a_p), and the residual energy."""
     frames, length = frames.astype(np.float64), frames.shape[1]
-    lags = np.stack([np.einsum("tn,tn->t", frames[:, k:], frames[:, : length - k]) for k in range(order + 1)], 1)
+    lags = np.stack(
+        [np.einsum("tn,tn->t", frames[:, k:], frames[:, : length - k]) for k in range(order + 1)], 1
+    )
     error = lags[:, 0] * (1 + 1e-9) + FLOOR
     predictor = np.zeros_like(lags)
     predictor[:, 0] = 1
@@ -38,4 +40,4 @@ def lpc_mel_cepstra(frames: Floats, options: FeatureOptions, rate: int) -> Float
     power = np.square(predictor @ np.cos(phases)) + np.square(predictor @ np.sin(phases))
     orders = np.arange(options.num_ceps)
     cosines = np.cos(np.outer(warped, orders)) * np.where(orders, 2, 1) / _FREQUENCIES
-    return (0.5 * np.log(error[:, None] / (power + 1e-20)) @ cosines).astype(np.float32)  # type: ignore[no-any-return]
+    return (0.5 * np.log(error[:, None] / (power + 1e-20)) @ cosines).astype(np.float32)

@@ -14,7 +14,7 @@ def log_mel_energies(frames: Floats, options: FeatureOptions, rate: int) -> Floa
     # numpy stays in float32, and is then as fast as scipy, only if it has to scale. The filters undo that.
     parts = np.fft.rfft(frames, norm="forward").view(np.float32)
     power = np.square(parts, out=parts) @ _filters(options, rate, frames.shape[1])
-    return np.log(np.maximum(power, FLOOR))  # type: ignore[no-any-return]
+    return np.log(np.maximum(power, FLOOR))
 
 
 def mel_cepstra(frames: Floats, options: FeatureOptions, rate: int) -> Floats:
@@ -41,4 +41,4 @@ def _liftered_cosines(options: FeatureOptions) -> Floats:
         np.where(orders, 2, 1) / bins
     )
     scale = 1 + lifter / 2 * np.sin(np.pi * orders / lifter) if lifter else 1
-    return (cosines * scale).astype(np.float32)  # type: ignore[no-any-return]
+    return (cosines * scale).astype(np.float32)

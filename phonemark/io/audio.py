@@ -53,7 +53,7 @@ def read_audio(source: str | Path, rate: int | None = None, channel: int | None 
     with _open(source) as sound:
         if channel is not None and not 0 <= channel < sound.channels:
             raise InputError(f"{source}: has no channel {channel}; its {sound.channels} are numbered from 0")
-        resampler, pieces = None, []
+        resampler, pieces = None, list[Floats]()
         if (
             rate and rate != sound.samplerate
         ):  # piece by piece, so that a long file is never whole at its own rate

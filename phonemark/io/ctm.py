@@ -44,4 +44,6 @@ def write_ctm(path: str | Path, intervals: Mapping[str, Sequence[Interval]]) -> 
         for key in sorted(intervals):
             for start, end, label, confidence in intervals[key]:
                 times = f"{round(start, 3):.3f} {round(end, 3) - round(start, 3):.3f}"
-                stream.write(f"{key} 1 {times} {label}{'' if confidence is None else f' {confidence:.2f}'}\n".encode())
+                stream.write(
+                    f"{key} 1 {times} {label}{'' if confidence is None else f' {confidence:.2f}'}\n".encode()
+                )

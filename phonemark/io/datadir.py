@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from phonemark.errors import InputError
 from phonemark.io.keyed import read_keyed, write_keyed
@@ -72,7 +72,9 @@ class DataDir:
     def subset(self, keys: Iterable[str]) -> "DataDir":
         kept = set(keys)
         names = "utt2spk", "text", "segments", "durations", "feats", "frames"
-        tables = {name: {k: v for k, v in getattr(self, name).items() if k in kept} for name in names}
+        tables: dict[str, Any] = {
+            name: {k: v for k, v in getattr(self, name).items() if k in kept} for name in names
+        }
         used = {segment.recording for segment in tables["segments"].values()} if self.segments else kept
         return replace(self, recordings={k: v for k, v in self.recordings.items() if k in used}, **tables)
 

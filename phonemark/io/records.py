@@ -32,7 +32,10 @@ def read_record(stream: Any, empty_shape: tuple[int, ...] = (0, 0)) -> Record:
     if words[:1] == ["["]:
         return _read_bracketed(stream, line, empty_shape)
     numbers = [word for word in words if word != ";"]
-    if all(_INTEGERS.fullmatch(word) and -(2**31) <= int(word) < 2**31 and str(int(word)) == word for word in numbers):
+    if all(
+        _INTEGERS.fullmatch(word) and -(2**31) <= int(word) < 2**31 and str(int(word)) == word
+        for word in numbers
+    ):
         if ";" not in words:
             return np.array(numbers, np.int32)
         if len(words) % 3 == 2 and words[2::3] == [";"] * (len(words) - len(numbers)):
@@ -128,7 +131,9 @@ def _read_compressed(stream: Any, kind: bytes) -> Array:
     size = rows * columns * (2 if kind == b"CM2 " else 1) + 8 * columns * (kind == b"CM ")
     data = _take(stream, size if rows > 0 and columns > 0 and kind.endswith(b" ") else -1)
     with np.errstate(all="ignore"):
-        return np.ascontiguousarray(read_matrix_or_vector(io.BytesIO(b"\0B" + kind + header + data)), np.float32)
+        return np.ascontiguousarray(
+            read_matrix_or_vector(io.BytesIO(b"\0B" + kind + header + data)), np.float32
+        )
 
 
 def _read_bracketed(stream: Any, line: bytes, empty_shape: tuple[int, ...]) -> Array:
@@ -139,7 +144,9 @@ def _read_bracketed(stream: Any, line: bytes, empty_shape: tuple[int, ...]) -> A
             raise InputError("is cut short: its ] is missing")
     body, _, rest = b"".join(lines).partition(b"]")
     rows = [words for row in body.splitlines() if (words := row.split())]
-    double = re.search(rb"[1-9][0-9]{9}|e[-+]([4-9][0-9]|[0-9]{3})", body.replace(b".", b""))  # beyond a float
+    double = re.search(
+        rb"[1-9][0-9]{9}|e[-+]([4-9][0-9]|[0-9]{3})", body.replace(b".", b"")
+    )  # beyond a float
     try:
         if rest.strip():
             raise ValueError

@@ -15,7 +15,9 @@ _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _NUMBER = re.compile(r"[-+]?[0-9]*\.?[0-9]+(e[-+]?[0-9]+)?")
 
 
-def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Sequence[object]], delimiter: str = ",") -> None:
+def write_csv(
+    path: str | Path, header: Sequence[str], rows: Iterable[Sequence[object]], delimiter: str = ","
+) -> None:
     """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
     with atomic_write(path) as stream:
         writer = csv.writer(stream, delimiter=delimiter, lineterminator="\n")
@@ -32,7 +34,9 @@ def read_sheet(path: str | Path) -> tuple[list[str], list[list[str]]]:
     with open_input(str(path)) as stream:
         lines = [line + "\n" for _, line in decode_lines(stream, str(path), blanks=True)]
     try:
-        rows = [row for row in csv.reader(lines, delimiter="," if str(path).endswith(".csv") else "\t") if row]
+        rows = [
+            row for row in csv.reader(lines, delimiter="," if str(path).endswith(".csv") else "\t") if row
+        ]
     except csv.Error as error:
         raise InputError(f"{path}: {error}") from None
     if not rows:
@@ -45,9 +49,13 @@ def safe_file_name(key: str) -> str:
     """A name for an id's file that stays inside its folder. Different ids get different names."""
     name = re.sub(r'[\x00-\x1f%/\\:*?"<>|]|^\.', lambda found: f"%{ord(found[0]):02X}", key)
     if len(name.encode()) > 200:
-        return name.encode()[:160].decode(errors="ignore") + "%" + hashlib.sha256(key.encode()).hexdigest()[:16]
+        return (
+            name.encode()[:160].decode(errors="ignore") + "%" + hashlib.sha256(key.encode()).hexdigest()[:16]
+        )
     return name
 
 
 def _as_text(cell: object) -> object:
-    return "'" + cell if isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
+    return (
+        "'" + cell if isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
+    )

@@ -69,7 +69,7 @@ class RandomAccessTable(Mapping[str, Array]):
 
     def __getitem__(self, key: str) -> Array:
         if not self._script:
-            return self._entries[key]  # type: ignore[no-any-return]
+            return self._entries[key]
         number, location = self._entries[key]
         where = f"{self._script}:{number}: {key}"
         return _numbers(_fetch(location, where), where)
@@ -91,7 +91,9 @@ class TableWriter:
         self._specifier, self._compress, self._offset = Specifier.parse(wspecifier), compress, 0
         ark, scp = self._specifier.ark, self._specifier.scp
         if ark is None or (scp is not None and not is_file(ark)):
-            raise InputError(f"'{wspecifier}': a script file is written with an archive file, as ark,scp:a.ark,a.scp")
+            raise InputError(
+                f"'{wspecifier}': a script file is written with an archive file, as ark,scp:a.ark,a.scp"
+            )
         with ExitStack() as streams:
             self._script = None if scp is None else streams.enter_context(open_output(scp))
             self._archive = streams.enter_context(open_output(ark))

@@ -30,14 +30,18 @@ def read_lines(path: str | Path, compose: bool = True) -> Iterator[tuple[int, st
         raise InputError(f"{path}: {error.strerror}") from None
 
 
-def decode_lines(stream: Any, name: str, compose: bool = True, blanks: bool = False) -> Iterator[tuple[int, str]]:
+def decode_lines(
+    stream: Any, name: str, compose: bool = True, blanks: bool = False
+) -> Iterator[tuple[int, str]]:
     """The lines of a buffered binary stream: gzipped or not, in any Unicode encoding, with any line ends."""
     number = 0
     try:
         if stream.peek(2)[:2] == b"\x1f\x8b":
             stream = gzip.GzipFile(fileobj=stream)
         encoding = _encoding(stream.peek(256)[:256])
-        text: IO[str] = io.TextIOWrapper(stream, encoding, "surrogateescape" if encoding == "utf-8" else "strict")
+        text: IO[str] = io.TextIOWrapper(
+            stream, encoding, "surrogateescape" if encoding == "utf-8" else "strict"
+        )
         for number, line in enumerate(text, 1):
             if not line.isascii():
                 line = _recoded(line, f"{name}:{number}").replace("\ufeff", "")

@@ -23,7 +23,9 @@ def read_textgrid(path: str | Path) -> dict[str, list[Interval]]:
         line, value = next(values, (0, None))
         if not isinstance(value, kind):
             wanted = "a number with a decimal point" if kind is float else "quoted text"
-            raise InputError(f"{path}:{line}: expected {wanted}" if line else f"{path}: the TextGrid is cut short")
+            raise InputError(
+                f"{path}:{line}: expected {wanted}" if line else f"{path}: the TextGrid is cut short"
+            )
         return value
 
     if not take(str).startswith("ooTextFile") or take(str) != "TextGrid":
@@ -51,7 +53,7 @@ def write_textgrid(
     """Every tier covers the whole duration, gaps as empty intervals. A point stands at its interval's start."""
     from praatio.utilities.textgrid_io import getTextgridAsStr
 
-    described = []
+    described: list[tuple[str, str, list[Any]]] = []
     for name, intervals in tiers.items():
         entries, reached = [], 0.0
         for start, end, label, _ in sorted(intervals, key=lambda each: each[:2]):
@@ -61,7 +63,9 @@ def write_textgrid(
                 entries.append((start, reached, label))
         described.append(("IntervalTier", name, entries))
     for name, marks in (points or {}).items():
-        described.append(("TextTier", name, [(min(round(float(m.start), 6), duration), m.label) for m in marks]))
+        described.append(
+            ("TextTier", name, [(min(round(float(m.start), 6), duration), m.label) for m in marks])
+        )
     span = {"xmin": 0.0, "xmax": duration}
     grid = span | {"tiers": [{"class": c, "name": n, "entries": e} | span for c, n, e in described]}
     with atomic_write(path) as stream:
