@@ -66,7 +66,7 @@ class TreeUnits:
 def log_likelihood(sums: Floats, floor: Floats) -> Floats:
     """−½ n Σ_d log σ²_d: the fit of one Gaussian to the frames summed, less a constant for each frame."""
     counts, _, variances = moments(sums)
-    return -0.5 * counts * np.log(variances + floor).sum(axis=-1)  # type: ignore[no-any-return]
+    return -0.5 * counts * np.log(variances + floor).sum(axis=-1)
 
 
 def phone_classes(sums: Floats, floor: Floats) -> Array:
@@ -84,7 +84,7 @@ def phone_classes(sums: Floats, floor: Floats) -> Array:
         loss[one] = np.inf
         losses[one] = losses[:, one] = loss
 
-    for one in np.flatnonzero(alive):
+    for one in np.flatnonzero(alive).tolist():
         compare(one)
     while alive.sum() > 2:
         one, other = np.unravel_index(losses.argmin(), losses.shape)

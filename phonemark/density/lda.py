@@ -24,7 +24,7 @@ class Projection:
 
     @property
     def input_dim(self) -> int:
-        return (self.matrix.shape[1] - 1) // len(self.lags)  # type: ignore[no-any-return]
+        return (self.matrix.shape[1] - 1) // len(self.lags)
 
     def apply(self, feats: Floats, offsets: Ints) -> Floats:
         return splice(feats, offsets, self.lags) @ self.matrix[:, :-1].T + self.matrix[:, -1]

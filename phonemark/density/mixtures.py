@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -81,7 +82,7 @@ class Mixtures:
 
     def occupancy(self, stats: Floats) -> Floats:
         """The frames of each unit."""
-        return np.bincount(self.owners, stats[:, 0], self.size)
+        return np.add.reduceat(stats[:, 0], self.first[:-1])
 
     def updated(self, stats: Floats) -> "Mixtures":
         """The maximum-likelihood estimate, with variances shrunk toward their average."""
@@ -151,13 +152,13 @@ def _select(first: Ints, coefficients: Floats, units: Ints) -> tuple[Ints, Float
 
 
 @njit(cache=True, nogil=True, fastmath=True, inline="always")
-def _exp_of_negative(value: float) -> float:
+def _exp_of_negative(value: Any) -> Any:
     """e^x within 1e-5 for x ≤ 0, as (e^(x/64))^64. Unlike the library's, it runs on SIMD lanes."""
     one, small = np.float32(1), max(value, np.float32(-16)) * np.float32(1 / 64)
     result = one + small * (one + small * (np.float32(1 / 2) + small * np.float32(1 / 6)))
     for _ in range(6):
         result *= result
-    return result  # type: ignore[return-value]
+    return result
 
 
 @njit(cache=True, nogil=True, fastmath=True)

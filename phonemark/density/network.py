@@ -45,7 +45,7 @@ class Network:
         logits = np.mean([activations(layers, windows)[-1] for layers in self.members], axis=0)
         logits -= logits.max(axis=1, keepdims=True)
         normaliser = np.log(np.exp(np.maximum(logits, -60)).sum(axis=1, keepdims=True))
-        return logits[:, units] - normaliser - self.log_priors[units]  # type: ignore[no-any-return]
+        return logits[:, units] - normaliser - self.log_priors[units]
 
 
 def activations(layers: list[Floats], inputs: Floats) -> list[Floats]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from phonemark.arrays import Floats, Ints
+from phonemark.arrays import Array, Floats, Ints
 from phonemark.density.kmeans import lbg, nearest, sum_by_label
 from phonemark.density.mixtures import Mixtures, powers
 from phonemark.errors import InputError
@@ -83,7 +83,7 @@ class SemiContinuous:
     def accumulate(self, feats: Floats, units: Ints) -> dict[int, Floats]:
         """For each stream, the expected count of each unit's codewords. Unit -1 is left out."""
         feats, units = feats[units >= 0], units[units >= 0, None]
-        counts = {}
+        counts: dict[int, Array] = {}
         for index, stream in enumerate(self.streams):
             codes, densities, _ = stream.quantise(feats)
             shares = densities * stream.weights[units, codes]

@@ -107,7 +107,7 @@ def train_epochs(
     state = resumed or Checkpoint(options, census.digest, Adam.starting_at(random_layers(sizes, random)), [])
     optimiser, total_steps = state.optimiser, options.epochs * census.counts.sum() / (2 * _HALF_BATCH)
 
-    def learn(piece: Piece, frames: Ints, seed: int) -> tuple[float, list[Floats]]:
+    def learn(piece: Piece, frames: Ints, seed: np.int64) -> tuple[float, list[Floats]]:
         batch = perturbed_batch(piece, frames, lags, options, noise, np.random.default_rng(seed))
         return gradients(optimiser.layers, *batch)
 

@@ -23,6 +23,7 @@ from phonemark.training.corpus import Corpus
 from phonemark.training.viterbi import Curve, gaussians_for, model_feats, train
 
 MIN_FRAMES = 100.0  # of speech; a speaker with less is not adapted
+_PAUSE = Triphone(SILENCE_ID, SILENCE_ID, SILENCE_ID, True, True)
 _SILENCE_WEIGHT = 0.05
 _LDA_LAGS = np.array([-2, 0, 2])
 _ITERATIONS, _TURN_AT, _ADAPT_AT, _REALIGN_AT = 12, (1, 2, 3), (4, 6, 9), (8, 12)
@@ -31,7 +32,7 @@ _SAMPLE_FRAMES = 120_000  # enough for one transform
 
 def frame_weights(labels: Ints, units: Units) -> Floats:
     """Silence says little of a speaker, and unlabelled frames nothing."""
-    silence = [state.unit for state in builder_for(units).chain(Triphone(*[SILENCE_ID] * 3, True, True))]
+    silence = [state.unit for state in builder_for(units).chain(_PAUSE)]
     return np.where(np.isin(labels, silence), _SILENCE_WEIGHT, 1.0) * (labels >= 0)
 
 

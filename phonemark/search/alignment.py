@@ -72,7 +72,7 @@ class Path:
 
     @property
     def words(self) -> list[int]:
-        return self.labels[self.labels >= 0].tolist()  # type: ignore[no-any-return]
+        return self.labels[self.labels >= 0].tolist()
 
     @property
     def frame_units(self) -> Ints:

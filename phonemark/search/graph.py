@@ -109,7 +109,7 @@ class _SharedStates:
 
     def pack(self, start: tuple[Exit, ...], entries: dict[Junction, tuple[int, ...]]) -> Graph:
         described = [(State(0, loops=False), SILENCE_ID, 0, (), start), *self._numbers]
-        states, arcs, log_probs, counts = [], [], [], []
+        states, arcs, log_probs, counts = [], list[int](), [], []
         for state, phone, position, children, exits in described:
             leaving = [(child, NEXT, NO_WORD, False, 0.0) for child in children]
             if state.skips:

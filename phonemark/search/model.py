@@ -38,9 +38,10 @@ class State(NamedTuple):
 class Units(Protocol):
     """An inventory of units. It never changes, and is hashed by identity."""
 
-    phones: list[str]
-
     def __hash__(self) -> int: ...
+
+    @property
+    def phones(self) -> list[str]: ...
 
     @property
     def size(self) -> int: ...

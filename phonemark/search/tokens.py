@@ -86,11 +86,11 @@ def pass_tokens(
                 if source > 0:
                     acoustic += transitions[unit, STAY if stays else arcs[arc, MOVE]]
                 score = token.score + scale * acoustic + (0.0 if stays else log_probs[arc])
-                history, words = np.int64(token.history), token.words
+                history, words = int(token.history), token.words
                 if not stays and arcs[arc, WORD] >= 0:
                     score -= penalty
                     if len(grammar[0]) > 0 and score >= best - beam:
-                        log_prob, history = follow_word(grammar, history, np.int64(arcs[arc, WORD]))
+                        log_prob, history = follow_word(grammar, history, int(arcs[arc, WORD]))
                         score += log_prob
                     words = (words ^ (words >> 29)) * 6364136223846793005 + arcs[arc, WORD] + 1
                 if not score > best - beam:

@@ -41,7 +41,7 @@ class Block:
     @property
     def feats(self) -> Floats:
         """All the frames in one matrix; present while a pass runs."""
-        return self.cache["feats"]  # type: ignore[no-any-return]
+        return self.cache["feats"]
 
     @property
     def offsets(self) -> Ints:

@@ -34,7 +34,7 @@ def model_feats(block: Block, model: AcousticModel) -> Floats:
         ):
             feats[rows] = feats[rows] @ transform[:, :-1].T + transform[:, -1]
         block.cache["adapted"] = projection, transforms, feats
-    return feats  # type: ignore[no-any-return]
+    return feats
 
 
 def accumulate(block: Block, model: AcousticModel, lexicon: Lexicon | None) -> dict[str, Any]:
