@@ -21,7 +21,7 @@ def dispatch(folder: Path) -> NoReturn:
     tools = {path.name.removeprefix("phonemark-"): path for path in sorted(folder.glob("phonemark-*"))}
     command, *words = sys.argv[1:] or [""]
     if command in tools:
-        os.execv(sys.executable, [sys.executable, tools[command], *words])
+        os.execv(sys.executable, [sys.executable, str(tools[command]), *words])
     if command not in ("", "--help", "-h"):
         sys.exit(f"ERROR (phonemark) '{command}' is not a command; they are {', '.join(tools)}")
     rows = (f"  {name:12} {_summary(path)}" for name, path in tools.items())
