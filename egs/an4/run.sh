@@ -7,7 +7,7 @@ task=words                # words, with the corpus's flat an4.lm; or phones, on 
 systems="dph tri sat net" # also msp_mono, msp_tri, mono, trl, dptrl and dph_tree
 papers=false              # add the papers' experiments: demiphones for words, stable points for phones
 . "$(dirname "$0")/utils/recipe.sh"
-choose_systems "$systems" "$RECOGNISERS"
+choose_systems "${systems[*]}" "$RECOGNISERS"
 case $task in
   words) first=false lm=data/local/an4.lm ;;
   phones) first=true lm=data/lm/lm.arpa ;;
@@ -28,7 +28,7 @@ if stage 1 "Features"; then
 fi
 
 if stage 2 "Lexicon and language model"; then
-  steps/prepare_lang.sh --lexicon data/local/lexicon.txt --first-pronunciations $first data/train_all data/lang
+  steps/prepare_lang.sh --lexicon data/local/lexicon.txt --first-pronunciations "$first" data/train_all data/lang
   if [ "$task" = phones ]; then
     steps/make_lm.sh --units phones --order 4 --held-out data/dev data/train data/lang data/lm
     steps/make_lm.sh --units phones --order 2 --held-out data/dev data/train data/lang data/bigram
@@ -41,7 +41,7 @@ fi
 
 if stage 4 "Recognise"; then
   for system in "${systems[@]}"; do
-    steps/recognize.sh --units "$task" "exp/$system" data/lang $lm data/test
+    steps/recognize.sh --units "$task" "exp/$system" data/lang "$lm" data/test
     [ "$task" = words ] ||
       steps/recognize.sh --units phones --variant bigram "exp/$system" data/lang data/bigram/lm.arpa data/test
   done

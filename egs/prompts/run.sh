@@ -7,7 +7,7 @@ lang=en                            # en, by CMUdict; or es, by spelling rules
 systems="msp_mono msp_tri sat net" # also mono, dph, trl, dptrl, dph_tree and tri
 papers=false                       # add the papers' experiments: stable points for en, demiphones for es
 . "$(dirname "$0")/utils/recipe.sh"
-choose_systems "$systems" "$RECOGNISERS"
+choose_systems "${systems[*]}" "$RECOGNISERS"
 case $lang in
   en) spelling=(--lexicon data/local/lexicon.txt) ;;
   es) spelling=(--rules spanish) ;;

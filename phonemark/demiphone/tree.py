@@ -87,12 +87,12 @@ def phone_classes(sums: Floats, floor: Floats) -> Array:
     for one in np.flatnonzero(alive).tolist():
         compare(one)
     while alive.sum() > 2:
-        one, other = np.unravel_index(losses.argmin(), losses.shape)
+        one, other = divmod(int(losses.argmin()), len(losses))
         sums[one] += sums[other]
         members[one] |= members[other]
         alive[other], losses[other], losses[:, other] = False, np.inf, np.inf
         own[one] = log_likelihood(sums[one], floor).sum()
-        compare(int(one))
+        compare(one)
         classes.append(members[one].copy())
     return np.array(classes)
 

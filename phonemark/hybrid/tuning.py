@@ -22,7 +22,7 @@ _MAX_LINES = 5
 def tune(
     corpus: Corpus, model: AcousticModel, graph: DecodingGraph, references: Mapping[str, list[str]]
 ) -> tuple[DecodingGraph, dict[str, list[str]], dict[tuple[float, float], float]]:
-    """The graph with the best weights, what it recognises, and the error rate of each (weight, penalty) tried.
+    """The tuned graph, what it recognises, and the error rate of each pair of weights tried.
 
     It searches along one axis at a time. Error rates on little data are jagged, so each is
     averaged with its neighbours', and a tie goes to the smaller move.

@@ -56,8 +56,12 @@ def against_pocketsphinx(bench):
     return [
         ["AN4's test audio to words, same lexicon and an4.lm", "CPU s", "Word error %"],
         ["phonemark, sat: three passes, start-up included", f"{front.cpu + cost.cpu:.1f}", f"{rate:.1f}"],
-        ["pocketsphinx, with its pretrained US English model", f"{seconds:.1f}", f"{count_errors(data.text, found).rate:.1f}"],
-    ]  # fmt: skip
+        [
+            "pocketsphinx, with its pretrained US English model",
+            f"{seconds:.1f}",
+            f"{count_errors(data.text, found).rate:.1f}",
+        ],
+    ]
 
 
 def large_vocabulary(bench):
@@ -86,7 +90,19 @@ def large_vocabulary(bench):
     cost, rate = decode(bench, graph)
     seconds = sum(read_data_dir(bench.sat / "data/test").durations.values())
     return [
-        [f"20,000 words, {ngrams:,} n-grams, one core", "CPU s", "Peak MB", "Times real time", "Word error %"],
+        [
+            f"20,000 words, {ngrams:,} n-grams, one core",
+            "CPU s",
+            "Peak MB",
+            "Times real time",
+            "Word error %",
+        ],
         ["make-graph", f"{building.cpu:.1f}", f"{building.megabytes:.0f}", "", ""],
-        ["decoding AN4's test set with sat", f"{cost.cpu:.1f}", f"{cost.megabytes:.0f}", f"{seconds / cost.cpu:.0f}", f"{rate:.1f}"],
-    ]  # fmt: skip
+        [
+            "decoding AN4's test set with sat",
+            f"{cost.cpu:.1f}",
+            f"{cost.megabytes:.0f}",
+            f"{seconds / cost.cpu:.0f}",
+            f"{rate:.1f}",
+        ],
+    ]

@@ -77,23 +77,24 @@ def stage_costs(bench, copies, jobs):
     shutil.rmtree(work, ignore_errors=True)
     work.mkdir()
     steps, lang, sat = bench.root / "steps", bench.sat / "data/lang", bench.sat / "exp/sat"
-    feats, text, shared = (
-        "scp:data/feats.scp",
-        "ark:data/text",
-        [f"--nj={jobs}", "--utt2spk=ark:data/utt2spk"],
-    )
     cost_of(steps / "import_data.sh", source, "data", cwd=work)
+    costs = {"features": cost_of(steps / "make_feats.sh", "--nj", jobs, "data", cwd=work)}
+    (work / "lang").symlink_to(lang)
+    (work / "sat").symlink_to(sat)
+    feats = "scp:data/feats.scp"
+    corpus = f"lang {feats} ark:data/text"
     commands = {
-        "features": [steps / "make_feats.sh", "--nj", jobs, "data"],
-        "flat start": ["init-hmm", *shared, lang, feats, text, "0.mdl"],
-        "monophones": ["est-hmm", *shared, "--gaussians=1000", "0.mdl", lang, feats, text, "mono.mdl", "ark:mono.ali"],
-        "trees": ["init-hmm", *shared, "--units=dph_tree", "--states=500", "--alignments=ark:mono.ali", lang, feats, text, "0.mdl"],
-        "demiphones": ["est-hmm", *shared, "--gaussians=3000", "--alignments=ark:mono.ali", "0.mdl", lang, feats, text, "dph.mdl", "ark:dph.ali"],
-        "adaptation": ["est-sat", *shared, "--gaussians=3000", "dph.mdl", lang, feats, text, "ark:dph.ali", "sat.mdl", "ark:sat.ali"],
-        "network, one epoch": ["est-net", *shared, "--epochs=1", "--width=320", "sat.mdl", feats, "ark:sat.ali", "net.mdl"],
-        "decoding it all": ["decode-onepass", *shared, f"--model={sat}/final.mdl", sat / "graph", feats, "ark,t:hyp.txt"],
-    }  # fmt: skip
-    return {name: cost_of(*command, cwd=work) for name, command in commands.items()}
+        "flat start": f"init-hmm {corpus} 0.mdl",
+        "monophones": f"est-hmm --gaussians=1000 0.mdl {corpus} 1.mdl ark:1.ali",
+        "trees": f"init-hmm --units=dph_tree --states=500 --alignments=ark:1.ali {corpus} 0.mdl",
+        "demiphones": f"est-hmm --gaussians=3000 --alignments=ark:1.ali 0.mdl {corpus} 2.mdl ark:2.ali",
+        "adaptation": f"est-sat --gaussians=3000 2.mdl {corpus} ark:2.ali 3.mdl ark:3.ali",
+        "network, one epoch": f"est-net --epochs=1 --width=320 3.mdl {feats} ark:3.ali 4.mdl",
+        "decoding it all": f"decode-onepass --model=sat/final.mdl sat/graph {feats} ark,t:hyp.txt",
+    }
+    for name, command in commands.items():
+        costs[name] = cost_of(*command.split(), f"--nj={jobs}", "--utt2spk=data/utt2spk", cwd=work)
+    return costs
 
 
 def scaling(bench):

@@ -55,9 +55,10 @@ def test_the_contract_is_kept_and_times_are_right(work, synthetic_corpus):
 
 
 def test_a_pipe_of_tools_recognises_what_the_model_does_in_process(work, run):
-    front = "compute-feats scp:data/test/wav.scp ark:- | normalize-feats --utt2spk=ark:data/test/utt2spk ark:- ark:-"
+    front = "compute-feats scp:data/test/wav.scp ark:- | normalize-feats --utt2spk=data/test/utt2spk"
+    decode = "decode-onepass exp/tri/graph ark:- ark,t:-"
     piped = run(
-        f"{front} | compute-scores exp/tri/final.mdl ark:- ark:- | decode-onepass exp/tri/graph ark:- ark,t:-",
+        f"{front} ark:- ark:- | compute-scores exp/tri/final.mdl ark:- ark:- | {decode}",
         cwd=work,
     )
     assert piped.stdout == (work / "exp/tri/decode_test_words/hyp.txt").read_text()
@@ -66,10 +67,10 @@ def test_a_pipe_of_tools_recognises_what_the_model_does_in_process(work, run):
 def test_an_adapted_network_scores_without_a_graph_and_the_n_best_differ(work, run):
     scores = "compute-scores --utt2spk=data/test/utt2spk exp/net/final.mdl scp:data/test/feats.scp ark:-"
     run(
-        f"{scores} | decode-onepass --nbest 3 --beam 40 --path-scores ark:n.ark exp/net/graph ark:- ark,t:n.txt",
+        f"{scores} | decode-onepass --nbest 3 --beam 40 --path-scores ark:n exp/net/graph ark:- ark,t:n.txt",
         cwd=work,
     )
-    texts, values = dict(read_tokens(str(work / "n.txt"))), dict(read_table(f"ark:{work}/n.ark"))
+    texts, values = dict(read_tokens(str(work / "n.txt"))), dict(read_table(f"ark:{work}/n"))
     keys = [f"t0-000-{rank}" for rank in (1, 2, 3)]
     assert texts[keys[0]] == dict(read_tokens(str(work / "data/test/text")))["t0-000"]
     assert len({tuple(texts[key]) for key in keys}) == 3
