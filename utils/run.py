@@ -9,7 +9,7 @@ Options for clusters, such as --mem, are accepted and ignored. The first job's L
 warnings are shown as they come. A pipe fails if any part of it does.
 
 Example:
-  utils/run.py JOB=1:2 log/feats.JOB.log compute-feats scp:wav.JOB.scp ark:- \\| normalize-feats ark:- ark:JOB.ark
+  utils/run.py JOB=1:2 JOB.log compute-feats scp:wav.JOB.scp ark:- \\| normalize-feats ark:- ark:JOB.ark
 """
 
 import contextlib

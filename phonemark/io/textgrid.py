@@ -50,7 +50,7 @@ def write_textgrid(
     tiers: Mapping[str, Sequence[Interval]],
     points: Mapping[str, Sequence[Interval]] | None = None,
 ) -> None:
-    """Every tier covers the whole duration, gaps as empty intervals. A point stands at its interval's start."""
+    """Tiers cover the whole duration, gaps as empty intervals. A point stands at its interval's start."""
     from praatio.utilities.textgrid_io import getTextgridAsStr
 
     described: list[tuple[str, str, list[Any]]] = []
