@@ -1,0 +1,20 @@
+"""Models and graphs of format version 1 still open and still recognise."""
+
+import pytest
+
+from phonemark.evaluate.errors import count_errors
+from phonemark.hybrid.models import read_graph, read_model
+from phonemark.hybrid.recognition import recognize
+from phonemark.io.datadir import read_data_dir
+from phonemark.training.blocks import Block
+
+
+@pytest.mark.parametrize("name", ["semi", "fillers", "net"])
+def test_a_stored_model_recognises_a_new_speaker(root, synthetic_corpus, name):
+    model = read_model(root / f"tests/models/hmm_{name}.mdl")
+    graph, data = read_graph(root / f"tests/models/hmm_{name}.graph", model), read_data_dir(synthetic_corpus / "test")
+    keys = data.spk2utt["t0"]
+    feats = model.front_end.normalize([model.front_end.compute(data.audio(key)) for key in keys])
+    found = recognize(Block.of(keys, feats, "t0"), model, graph)
+    texts = {key: graph.words(paths[0]) for key, paths in found.items()}
+    assert count_errors({key: data.text[key] for key in keys}, texts).rate < 15
