@@ -10,14 +10,14 @@ expect_arguments 4 "$@"
 data=$1 lang=$2 system=$3 dir=$4
 [ -s "$data/text" ] || { echo "align.sh: $data has no text, so nothing is aligned" && exit 0; }
 
+described() { cat "$1"/{wav.scp,segments,utt2spk,utt2dur,text} 2>/dev/null | cksum; }
+
 # A step of its own, so that a new reference is scored without aligning again.
 align() (
   _settings=("$config")
   begin_step "$dir" "$system/final.mdl" "$lang" "$data" "$config"
   featured=$data
-  ! { cmp -s "$data/wav.scp" "$system/feats/wav.scp" && cmp -s "$data/utt2spk" "$system/feats/utt2spk" &&
-    cmp -s "$data/utt2dur" "$system/feats/utt2dur" && cmp -s "$data/text" "$system/feats/text"; } ||
-    featured=$system/feats
+  [ "$(described "$data")" != "$(described "$system/feats")" ] || featured=$system/feats
   table=scp:$featured/feats.scp
   [ -f "$featured/feats.ark" ] || table=
   run_here "$dir/log/feature_config.log" feature-config --unless="$table" "$system/final.mdl" \

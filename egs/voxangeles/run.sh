@@ -7,7 +7,7 @@ corpus=           # the VoxAngeles folder; by default $PHONEMARK_CORPORA/voxange
 systems=aligner   # also any recogniser: msp_mono, mono, dph, sat, net, ...
 experiments=false # add what each part is worth, seeded training and swapped transcripts
 . "$(dirname "$0")/utils/recipe.sh"
-choose_systems "$systems" "$RECOGNISERS aligner"
+choose_systems "${systems[*]}" "$RECOGNISERS aligner"
 start_recipe corpus
 scoring=(--reference data/local/reference.ctm --groups data/local/halves)
 

@@ -15,7 +15,7 @@ from phonemark.io.modelfile import stored
 _MEAN_PRIOR = 100.0  # frames that a group of sounds needs to get halfway to a mean of its own
 _SPEAKER_PRIOR = 150.0
 _COVARIANCE_PRIOR = 300.0
-_OWN_COVARIANCE = 0.9  # the most that a family's own covariance counts against the pooled one
+_OWN_COVARIANCE = 0.7  # the most that a family's own covariance counts against the pooled one
 _SPEAKER_FRAMES = 800  # of speech; with fewer, a speaker's phones would only learn their own mistakes
 
 

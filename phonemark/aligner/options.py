@@ -8,9 +8,9 @@ from phonemark.io.modelfile import stored
 @stored("aligner-options")
 @dataclass(frozen=True)
 class AlignerOptions:
-    iterations: int = field(default=14, metadata={"help": "passes over the corpus"})
+    iterations: int = field(default=12, metadata={"help": "passes over the corpus"})
     acoustic_scale: float = field(default=0.07, metadata={"help": "weight of a frame against the durations"})
-    change_weight: float = field(default=0.35, metadata={"help": "weight of the change at a boundary"})
+    change_weight: float = field(default=0.45, metadata={"help": "weight of the change at a boundary"})
     phonetics: bool = field(default=True, metadata={"help": "read the phones' names as IPA or ARPAbet"})
     adapt: bool = field(default=True, metadata={"help": "move the means for each speaker and utterance"})
 
@@ -19,4 +19,4 @@ class AlignerOptions:
 @dataclass(frozen=True)
 class PauseOptions:
     pause_cost: float = field(default=1.0, metadata={"help": "of a pause between words; inf forbids them"})
-    min_pause: float = field(default=0.06, metadata={"help": "seconds; the aligner finds no shorter pause"})
+    min_pause: float = field(default=0.06, metadata={"help": "seconds; the aligner drops shorter pauses"})

@@ -18,6 +18,7 @@ from phonemark.search.segmentation import Segmentation
 
 REACH = 24  # frames that a boundary may move at once
 _BOUNDARIES_AT_ONCE = 1000
+_FLOOR = 1e-150  # of a probability, so that a hopeless transcript still has a posterior
 
 
 def refine(
@@ -44,7 +45,14 @@ def refine(
     lengths = np.diff(edges)[:, None] + np.arange(-2 * REACH, 2 * REACH + 1)
     durations = np.exp(density.boundaries.duration_scores(parts, cut.units, lengths))
     posteriors = boundary_posteriors(np.exp(scores) * allowed, durations[1:-1])
-    return replace(cut, edges=np.concatenate([[0], edges[1:-1] + posteriors @ moves, edges[-1:]]))
+    inner = _in_order(edges[1:-1] + posteriors @ moves, len(feats))
+    return replace(cut, edges=np.concatenate([[0], inner, edges[-1:]]))
+
+
+def _in_order(edges: Floats, frames: int) -> Floats:
+    """At least a frame apart, as they are already unless the floor was reached."""
+    steps = np.arange(len(edges))
+    return np.clip(np.maximum.accumulate(edges - steps), 0, frames - steps[-1]) + steps  # type: ignore[no-any-return]
 
 
 def _split_scores(density: PartGaussians, feats: Floats, candidates: Ints, left: Ints, right: Ints) -> Floats:
@@ -62,7 +70,7 @@ def boundary_posteriors(weights: Floats, durations: Floats) -> Floats:
     count, width = weights.shape
     forward, backward = weights.copy(), np.ones_like(weights)
     for n in range(1, count):
-        arriving = np.zeros(width)
+        arriving = np.full(width, _FLOOR)
         for i in range(width):
             onward = durations[n - 1, width - 1 - i :]
             for j in range(width):
@@ -73,7 +81,7 @@ def boundary_posteriors(weights: Floats, durations: Floats) -> Floats:
         ahead = weights[n + 1] * backward[n + 1]
         ahead /= ahead.sum()
         for i in range(width):
-            onward, total = durations[n, width - 1 - i :], 0.0
+            onward, total = durations[n, width - 1 - i :], _FLOOR
             for j in range(width):
                 total += ahead[j] * onward[j]
             backward[n, i] = total

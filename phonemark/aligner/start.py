@@ -14,10 +14,10 @@ from phonemark.features.endpoints import pauses
 from phonemark.io.ctm import Interval
 from phonemark.lang.lexicon import Lexicon
 from phonemark.lang.symbols import standard_phone
+from phonemark.search.clock import Clock
 from phonemark.search.model import SILENCE_ID
 from phonemark.search.phone_graph import NO_WORD
 from phonemark.search.segmentation import Segmentation
-from phonemark.search.clock import Clock
 from phonemark.training.corpus import Corpus
 
 log = logging.getLogger(__name__)
@@ -100,9 +100,7 @@ def _corrected(
     return cut
 
 
-def _with_pauses(
-    parts: PhoneParts, phones: Floats, starts: Floats, ends: Floats, frames: int
-) -> Segmentation:
+def _with_pauses(parts: PhoneParts, phones: Ints, starts: Floats, ends: Floats, frames: int) -> Segmentation:
     gaps = np.flatnonzero(starts[1:] - ends[:-1] >= 2) + 1
     edges = np.concatenate([[0.0], np.insert(starts, gaps, ends[gaps - 1]), [ends[-1], frames]])
     phones = np.insert(phones, gaps, SILENCE_ID)

@@ -20,9 +20,9 @@ from phonemark.density.kmeans import sum_by_label
 from phonemark.errors import InputError
 from phonemark.io.ctm import Interval
 from phonemark.lang.lexicon import Lexicon
+from phonemark.search.clock import Clock
 from phonemark.search.model import AcousticModel
 from phonemark.search.segmentation import Segmentation, tolerant_graph, transcript_path
-from phonemark.search.clock import Clock
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus
 

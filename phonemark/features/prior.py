@@ -9,7 +9,7 @@ from phonemark.arrays import Floats
 from phonemark.features.normalize import mean_and_deviation
 from phonemark.io.modelfile import stored
 
-_PRIOR_SECONDS = 1.5  # of audio, at which its own moments count for half
+_PRIOR_SECONDS = 1.0  # of audio, at which its own moments count for half
 _LOUD_PERCENTILE = 90
 
 

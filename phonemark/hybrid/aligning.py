@@ -1,7 +1,7 @@
 """From a block of features and transcripts to timed phones, with a model of any kind."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
@@ -13,7 +13,7 @@ from phonemark.aligner.units import PhoneParts
 from phonemark.arrays import Floats, Ints
 from phonemark.errors import InputError
 from phonemark.hybrid.confidence import frame_fit, phone_confidences, stable_points, worst_stretch
-from phonemark.hybrid.sat import adapt_speakers
+from phonemark.hybrid.sat import adapt_to
 from phonemark.io.modelfile import stored
 from phonemark.lang.lexicon import Lexicon
 from phonemark.search.alignment import Path
@@ -62,18 +62,14 @@ def align_block(
 
 
 def _with_recogniser(block: Block, model: AcousticModel, search: Searcher) -> dict[str, Timing | str]:
-    """The best path. A model that adapts first fits its transforms to the transcripts, twice."""
+    """The best path. A model that adapts first fits its transforms to the transcripts."""
 
     def paths(scorer: AcousticModel, feats: Floats) -> list[Path | None]:
-        return [
-            search(key, scorer, frames) for key, frames in zip(block.keys, block.split(feats), strict=True)
-        ]
-
-    for density in (model.adaptation.unadapted, model.adaptation.target) if model.adaptation else ():
-        feats = model_feats(block, model) if "transforms" in block.notes else block.feats
-        found = paths(replace(model, density=density, lm_weight=10.0), feats)
+        found = [search(key, scorer, own) for key, own in zip(block.keys, block.split(feats), strict=True)]
         set_alignments(block, [path.alignment if path else None for path in found])
-        adapt_speakers(block, model)
+        return found
+
+    adapt_to(block, model, paths)
     feats = model_feats(block, model)
     results = zip(block.keys, block.split(feats), paths(model, feats), strict=True)
     return {key: _timing(model, frames, Segmentation.of(path)) for key, frames, path in results if path}

@@ -10,7 +10,7 @@ from phonemark.search.model import SILENCE_ID
 _DEVIATIONS = 2.5  # above the corpus's median, in robust standard deviations
 _LEAST_MISFIT = 0.1  # where everything fits, the worst fit is no suspect
 _FEW, _USUAL_LIMIT = 8, 0.6  # utterances that are too few to compare with, and the limit used then
-_LONGEST_PHONE, _LONGEST_NOISE = 1.5, 3.0  # seconds
+_LONGEST_PHONE, _LONGEST_UNKNOWN_WORD, _LONGEST_UNTRANSCRIBED = 1.5, 3.0, 1.0  # seconds
 _UNKNOWN_ID = 1
 
 
@@ -27,7 +27,8 @@ def doubts(timing: Timing, limit: float = _USUAL_LIMIT) -> list[str]:
     lengths, reasons = np.diff(timing.edges), []
     if timing.misfit > limit:
         reasons.append("the sounds fit badly")
-    allowed = np.where(timing.phones == _UNKNOWN_ID, _LONGEST_NOISE, _LONGEST_PHONE)
+    allowed = np.where(timing.phones == _UNKNOWN_ID, _LONGEST_UNKNOWN_WORD, _LONGEST_PHONE)
+    allowed[timing.words < 0] = _LONGEST_UNTRANSCRIBED
     excess = (lengths - allowed) * (timing.phones != SILENCE_ID)
     if excess[worst := excess.argmax()] > 0:
         what = "speech that is not in the transcript" if timing.words[worst] < 0 else "a phone"
