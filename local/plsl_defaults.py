@@ -18,12 +18,12 @@ PARTS = 4
 CHANGES: dict[str, dict[str, Any]] = {
     "defaults": {},
     "no utt2spk": {},
-    "--warp-step=0": {"warp_step": 0},
-    "--adapt-passes=0": {"adapt_passes": 0},
-    "--shrinkage=1": {"shrinkage": 1},
-    "--stiffness=0": {"stiffness": 0},
-    "--delta-order=0": {"delta_order": 0},
-    "--background-size=0 --margin=30": {"background_size": 0, "margin": 30},
+    "warp-step=0": {"warp_step": 0},
+    "adapt-passes=0": {"adapt_passes": 0},
+    "shrinkage=1": {"shrinkage": 1},
+    "stiffness=0": {"stiffness": 0},
+    "delta-order=0": {"delta_order": 0},
+    "background-size=0, margin=30": {"background_size": 0, "margin": 30},
 }
 
 tool = Tool(__doc__)

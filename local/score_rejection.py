@@ -28,4 +28,4 @@ with tool.run() as args:
         kept = mean(heard == said and trust >= least for said, heard, trust in best if said in known)
         rejected = mean(trust < least for said, _, trust in best if said not in known)
         rows.append([least, f"{100 * kept:.1f}", f"{100 * rejected:.1f}"])
-    write_tsv(args.table_out, ["--min-confidence", "% known kept and right", "% unknown rejected"], rows)
+    write_tsv(args.table_out, ["min-confidence", "% known kept and right", "% unknown rejected"], rows)

@@ -107,13 +107,17 @@ def _span_cost(tables: Tables, code: int | np.uint64, start: int, last: int) -> 
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _beam_limit(costs: Floats, start: int, first: Ints, beam: int) -> float:
-    """The cost of the worst path that may go on from this frame."""
-    going, count = np.empty(len(costs), np.float32), 0
-    for node in range(len(costs) if 0 < beam < len(costs) else 0):
-        going[count] = costs[node, start]
-        count += costs[node, start] < UNREACHED / 2 and first[node] < first[node + 1]
-    return float(np.partition(going[:count], beam - 1)[beam - 1] if count > beam else UNREACHED / 2)
+def _survivors(costs: Floats, start: int, alive_until: Ints, first: Ints, beam: int) -> Ints:
+    """The nodes whose paths go on from this frame. Most of a large graph is dead, and is not looked at."""
+    nodes, found, count = np.empty(len(costs), np.int64), np.empty(len(costs), np.float32), 0
+    for node in range(len(costs)):
+        if alive_until[node] >= start and first[node] < first[node + 1]:
+            nodes[count], found[count] = node, costs[node, start]
+            count += found[count] < UNREACHED / 2
+    if 0 < beam < count:
+        limit = np.partition(found[:count], beam - 1)[beam - 1]
+        return nodes[np.flatnonzero(found[:count] <= limit)]
+    return nodes[:count]
 
 
 @njit(cache=True, nogil=True, fastmath=True)
@@ -121,14 +125,14 @@ def _forward(costs: Floats, frames: int, beam: int, arcs: Arcs, tables: Tables) 
     """At each frame, extend the paths that have a boundary there by every arc and every length."""
     first, target, code = arcs
     spans, priced_at = np.empty_like(tables.fixed), np.full(len(tables.fixed), -1)
+    alive_until = np.full(len(costs), -1)
+    alive_until[0] = frames
     for start in range(frames):
-        limit = _beam_limit(costs, start, first, beam)
-        for node in range(len(costs)):
+        for node in _survivors(costs, start, alive_until, first, beam):
             cost = costs[node, start]
-            if cost > limit:
-                continue
             for arc in range(first[node], first[node + 1]):
                 segment, to = np.uint64(code[arc]), np.uint64(target[arc])
+                alive_until[to] = max(alive_until[to], start + spans.shape[1])
                 if priced_at[segment] != start:  # arcs that share a code share this work
                     priced_at[segment] = start
                     for last in range(spans.shape[1]):

@@ -17,7 +17,7 @@ from phonemark.plsl.segments import Segments, trajectory
 
 _LEAST_TO_ADAPT = 5  # utterances; speakers with fewer adapt together
 _WARP_TRIALS = 24  # utterances of a speaker that choose the warp
-_ADAPTATION_SAMPLES = 300
+_ADAPTATION_SAMPLES, _DRAFT_SAMPLES = 300, 100
 _LARGE, _DRAFT_CODES = 4000, 256  # a model with more segments is adapted through a codebook, for speed
 _IDENTITY_PRIOR = 150.0  # frames' worth of belief that a speaker needs no adapting
 _RIVAL_CODES, _RIVAL_ALPHA = 64, 1.0
@@ -46,8 +46,9 @@ class Recognizer:
         unlabelled = [replace(utterance, label="") for utterance in utterances]
         samples = self._model.samples(self._warped(unlabelled) if self._adapts else unlabelled)
         sounds = quantize(self._draft.lattice.segments, _RIVAL_CODES)[0] if confidence else None
+        most = _ADAPTATION_SAMPLES if self._draft is self._model else _DRAFT_SAMPLES
         for own in by_speaker(samples, _LEAST_TO_ADAPT).values():
-            affine = self._adaptation(spread(own, _ADAPTATION_SAMPLES))
+            affine = self._adaptation(spread(own, most))
             matcher = WordMatcher.of(_moved(self._model, affine), self._arcs)
             rival = self._any_speech(sounds.transformed(*affine)) if sounds else None
             for sample in own:
