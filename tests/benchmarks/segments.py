@@ -30,7 +30,7 @@ from phonemark.plsl.options import DecodeOptions, SampleOptions, TrainOptions
 from phonemark.plsl.samples import Preparation, Sample
 from phonemark.plsl.training import train
 
-WORDS, TESTS, DTW_TESTS = 1500, 200, 10
+WORDS, TESTS, DTW_TESTS = 1500, 200, 5
 ROOT = Path(__file__).resolve().parents[2]
 # A small parent reports on the tool, because a child's peak memory starts from its parent's.
 MEASURE = "import os,subprocess,sys; print(list(os.wait4(subprocess.Popen(sys.argv[1:]).pid, 0)[2][:3]))"
@@ -60,18 +60,13 @@ def task():
 def against_real_time(model, tests):
     """Rows for decode-plsl as a whole process, start-up included."""
     rows = []
-    coded = replace(model, lattice=with_codebook(model.lattice, 128))
     unadapted = ["--adapt-passes=0", "--warp-step=0"]
     with tempfile.TemporaryDirectory() as folder:
         with TableWriter(f"ark:{folder}/feats.ark") as writer:
             for each in tests:
                 writer.write(each.key, each.frames)
-        for name, used, options in (
-            ("defaults", model, []),
-            ("unadapted", model, unadapted),
-            ("128 codes", coded, []),
-        ):
-            save_model(f"{folder}/final.mdl", used)
+        save_model(f"{folder}/final.mdl", model)
+        for name, options in ("defaults", []), ("unadapted", unadapted):
             tool = [
                 sys.executable,
                 ROOT / "bin/decode-plsl",
