@@ -20,7 +20,7 @@ from phonemark.hybrid.bundle import Bundle, open_bundle
 from phonemark.hybrid.recognition import recognize
 from phonemark.hybrid.suspects import doubts
 from phonemark.hybrid.tiers import Tiers, tiers_of
-from phonemark.io.audio import FULL_SCALE, Audio, audio_header, read_audio
+from phonemark.io.audio import FULL_SCALE, RATES, Audio, audio_header, read_audio
 from phonemark.io.ctm import Interval
 from phonemark.io.modelfile import save_model
 from phonemark.io.text import tokens
@@ -36,7 +36,6 @@ __all__ = ["Alignment", "InputError", "Interval", "Model", "load"]
 
 FilePath = str | os.PathLike[str]
 Sound = FilePath | NDArray[Any]
-_RATES = range(1000, 768_001)
 
 
 @dataclass(frozen=True)
@@ -149,7 +148,7 @@ def load(path: FilePath, *, lang: FilePath | None = None, graph: FilePath | None
 
 
 def _as_audio(samples: NDArray[Any], rate: int | None, channel: int | None) -> Audio:
-    if rate is None or rate not in _RATES:
+    if rate is None or rate not in RATES:
         raise InputError("an array needs its rate, in samples a second: rate=16000, say")
     if samples.dtype.kind not in "if" or samples.ndim not in (1, 2) or samples.shape[-1] == 0:
         raise InputError("an array of sound is samples or samples × channels, as floats or signed integers")

@@ -22,6 +22,8 @@ def test_the_examples_on_your_own_data_and_on_recipes(root, run, synthetic_corpu
 
 def test_links_between_pages(root):
     pages = [root / "README.md", *root.glob("docs/*.md"), *root.glob("egs/*/RESULTS.md")]
-    links = [(page, link) for page in pages for link in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text())]
+    links = [
+        (page, link) for page in pages for link in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text())
+    ]
     assert len(links) > 50
     assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []

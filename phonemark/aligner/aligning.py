@@ -9,7 +9,8 @@ from phonemark.aligner.boundaries import manner_pairs
 from phonemark.aligner.gaussians import PartGaussians, adapted_means
 from phonemark.aligner.units import PhoneParts
 from phonemark.arrays import Floats, Ints
-from phonemark.search.model import SILENCE_ID, AcousticModel
+from phonemark.lang.symbols import SILENCE_ID
+from phonemark.search.model import AcousticModel
 from phonemark.search.phone_graph import NO_WORD
 from phonemark.search.segmentation import Segmentation
 

@@ -13,9 +13,8 @@ from phonemark.errors import InputError
 from phonemark.features.endpoints import pauses
 from phonemark.io.ctm import Interval
 from phonemark.lang.lexicon import Lexicon
-from phonemark.lang.symbols import standard_phone
+from phonemark.lang.symbols import SILENCE_ID, standard_phone
 from phonemark.search.clock import Clock
-from phonemark.search.model import SILENCE_ID
 from phonemark.search.phone_graph import NO_WORD
 from phonemark.search.segmentation import Segmentation
 from phonemark.training.corpus import Corpus

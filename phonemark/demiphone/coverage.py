@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from phonemark.demiphone.counted import ANY, CountedUnits, Name, count_names, halves
 from phonemark.demiphone.topology import CONTEXT_FREE, STATES
 from phonemark.lang.lexicon import Lexicon
-from phonemark.search.model import SILENCE_ID, Triphone
+from phonemark.lang.symbols import SILENCE_ID
+from phonemark.search.model import Triphone
 
 Table = list[list[str | int]]  # the first row is the header
 

@@ -14,7 +14,8 @@ from phonemark.density.mixtures import Mixtures, powers
 from phonemark.errors import InputError
 from phonemark.io.modelfile import stored
 from phonemark.lang.lexicon import Lexicon
-from phonemark.search.model import SILENCE_ID, AcousticModel, State, Triphone, Units
+from phonemark.lang.symbols import SILENCE_ID
+from phonemark.search.model import AcousticModel, State, Triphone, Units
 from phonemark.training.alignments import alignments_of, set_alignments
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus

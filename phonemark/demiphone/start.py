@@ -11,8 +11,8 @@ from phonemark.density.mixtures import powers
 from phonemark.errors import InputError
 from phonemark.features.endpoints import pauses
 from phonemark.lang.lexicon import Lexicon
+from phonemark.lang.symbols import SILENCE_ID
 from phonemark.search.alignment import ENDS_WORD, Alignment
-from phonemark.search.model import SILENCE_ID
 from phonemark.training.alignments import alignments_of, set_alignments
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus

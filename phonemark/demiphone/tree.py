@@ -18,7 +18,8 @@ from phonemark.demiphone.topology import CONTEXT_FREE, STATES, two_demiphones, w
 from phonemark.density.kmeans import sum_by_label
 from phonemark.density.mixtures import moments
 from phonemark.io.modelfile import stored
-from phonemark.search.model import SILENCE_ID, State, Triphone
+from phonemark.lang.symbols import SILENCE_ID
+from phonemark.search.model import State, Triphone
 
 LEFT, PHONE, RIGHT, STARTS_WORD, ENDS_WORD = range(5)  # the fields of a Triphone
 LEAF = -1

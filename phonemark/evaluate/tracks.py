@@ -7,7 +7,8 @@ import numpy as np
 
 from phonemark.arrays import Floats
 from phonemark.io.ctm import Interval
-from phonemark.search.model import SILENCE_ID, AcousticModel, Triphone, score_pieces
+from phonemark.lang.symbols import SILENCE_ID
+from phonemark.search.model import AcousticModel, Triphone, score_pieces
 
 _REACH = 0.06  # seconds that a phone's track runs past its boundaries
 _MOST_UNITS = 7

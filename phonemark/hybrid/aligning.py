@@ -16,9 +16,10 @@ from phonemark.hybrid.confidence import frame_fit, phone_confidences, stable_poi
 from phonemark.hybrid.sat import adapt_to
 from phonemark.io.modelfile import stored
 from phonemark.lang.lexicon import Lexicon
+from phonemark.lang.symbols import SILENCE_ID
 from phonemark.search.alignment import Path
 from phonemark.search.clock import Clock
-from phonemark.search.model import SILENCE_ID, AcousticModel
+from phonemark.search.model import AcousticModel
 from phonemark.search.segmentation import Segmentation, tolerant_graph, transcript_path
 from phonemark.training.alignments import set_alignments
 from phonemark.training.blocks import Block

@@ -111,7 +111,7 @@ def train_epochs(
         batch = perturbed_batch(piece, frames, lags, options, noise, np.random.default_rng(seed))
         return gradients(optimiser.layers, *batch)
 
-    with ThreadPoolExecutor(1) as helper:
+    with ThreadPoolExecutor(1) as second_thread:
         for epoch in range(len(state.losses), options.epochs):
             random, losses = np.random.default_rng([options.seed, epoch]), []
             for piece in pieces(corpus, model, random):
@@ -121,7 +121,7 @@ def train_epochs(
                 for halves in np.resize(chosen, (-(-len(chosen) // (2 * _HALF_BATCH)), 2, _HALF_BATCH)):
                     first, second = (partial(learn, piece, half, random.integers(1 << 62)) for half in halves)
                     if corpus.options.nj > 1:
-                        second = helper.submit(second).result  # type: ignore[assignment]
+                        second = second_thread.submit(second).result  # type: ignore[assignment]
                     (loss, slopes), (more_loss, more_slopes) = first(), second()
                     progress = min((optimiser.steps + 1) / total_steps, 1.0)
                     rate = options.learning_rate * min(progress / _WARM_UP, (1 - progress) / (1 - _WARM_UP))

@@ -15,8 +15,9 @@ from phonemark.density.mixtures import Mixtures, powers
 from phonemark.density.splice import splice
 from phonemark.errors import InputError
 from phonemark.lang.lexicon import Lexicon
+from phonemark.lang.symbols import SILENCE_ID
 from phonemark.search.graph import builder_for
-from phonemark.search.model import SILENCE_ID, AcousticModel, Triphone, Units
+from phonemark.search.model import AcousticModel, Triphone, Units
 from phonemark.training.alignments import frame_units
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus

@@ -5,13 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from phonemark.hybrid.aligning import Timing
-from phonemark.search.model import SILENCE_ID
+from phonemark.lang.symbols import SILENCE_ID, UNKNOWN_ID
 
 _DEVIATIONS = 2.5  # above the corpus's median, in robust standard deviations
 _LEAST_MISFIT = 0.1  # where everything fits, the worst fit is no suspect
 _FEW, _USUAL_LIMIT = 8, 0.6  # utterances that are too few to compare with, and the limit used then
 _LONGEST_PHONE, _LONGEST_UNKNOWN_WORD, _LONGEST_UNTRANSCRIBED = 1.5, 3.0, 1.0  # seconds
-_UNKNOWN_ID = 1
 
 
 def misfit_limit(timings: Mapping[str, Timing]) -> float:
@@ -27,7 +26,7 @@ def doubts(timing: Timing, limit: float = _USUAL_LIMIT) -> list[str]:
     lengths, reasons = np.diff(timing.edges), []
     if timing.misfit > limit:
         reasons.append("the sounds fit badly")
-    allowed = np.where(timing.phones == _UNKNOWN_ID, _LONGEST_UNKNOWN_WORD, _LONGEST_PHONE)
+    allowed = np.where(timing.phones == UNKNOWN_ID, _LONGEST_UNKNOWN_WORD, _LONGEST_PHONE)
     allowed[timing.words < 0] = _LONGEST_UNTRANSCRIBED
     excess = (lengths - allowed) * (timing.phones != SILENCE_ID)
     if excess[worst := excess.argmax()] > 0:

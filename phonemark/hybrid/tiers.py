@@ -11,7 +11,7 @@ from phonemark.hybrid.aligning import Timing
 from phonemark.io.ctm import Interval
 from phonemark.lang.letters import Letters
 from phonemark.lang.lexicon import SILENCE, Lexicon
-from phonemark.search.model import SILENCE_ID
+from phonemark.lang.symbols import SILENCE_ID
 from phonemark.search.segmentation import lists_phones
 
 

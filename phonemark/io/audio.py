@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 FULL_SCALE = 32768.0
 MAX_OVERSHOOT = 0.5  # seconds by which a segment may pass its recording's end
 _FRAMES_AT_ONCE = 1 << 19
-_RATES = range(1000, 768_001)
+RATES = range(1000, 768_001)
 
 
 @dataclass
@@ -109,7 +109,7 @@ def _open(source: str | Path) -> Any:
     except (soundfile.LibsndfileError, TypeError) as error:
         cause = getattr(error, "error_string", "It has no header.")
         raise InputError(f"{source}: cannot be read as audio: {cause} Convert it to WAV or FLAC") from None
-    if sound.samplerate not in _RATES:
+    if sound.samplerate not in RATES:
         raise InputError(f"{source}: claims {sound.samplerate} samples a second; its header is damaged")
     return sound
 

@@ -21,14 +21,13 @@ from phonemark.lang.dictionary import Entry, read_dictionary
 from phonemark.lang.letters import Letters
 from phonemark.lang.rulefile import read_rules
 from phonemark.lang.rules import Constraints, Rules
-from phonemark.lang.symbols import SILENCE, UNKNOWN, is_pause, is_tag
+from phonemark.lang.symbols import SILENCE, SILENCE_ID, UNKNOWN, UNKNOWN_ID, is_pause, is_tag
 
 __all__ = ["SILENCE", "UNKNOWN", "Lexicon", "Pronunciation", "fold", "read_constraints", "read_lang"]
 
 logger = logging.getLogger(__name__)
 
 LANG_VERSION = "1"
-_SILENCE_ID, _UNKNOWN_ID = range(2)
 
 
 class Pronunciation(NamedTuple):
@@ -83,24 +82,24 @@ class Lexicon:
         ids = {name: index for index, name in enumerate(phones)}
         if missing := [name for name in self.phones if name not in ids]:
             logger.warning("the model lacks these phones, so %s stands in: %s", UNKNOWN, " ".join(missing))
-        new_ids = np.array([ids.get(name, _UNKNOWN_ID) for name in self.phones], np.int32)
+        new_ids = np.array([ids.get(name, UNKNOWN_ID) for name in self.phones], np.int32)
         return dataclasses.replace(self, phones=list(phones), spoken=new_ids[self.spoken])
 
     def pronunciations(self, word: str) -> list[Pronunciation]:
         """Never empty: a word that is neither listed nor spellable is `spn`."""
-        return self._look_up(word) or [Pronunciation((_UNKNOWN_ID,))]
+        return self._look_up(word) or [Pronunciation((UNKNOWN_ID,))]
 
     def phone_names(self, word: str) -> list[list[str]]:
         """Each pronunciation as it is scored, which is without silence."""
         variants = self.pronunciations(word)
-        return [[self.phones[phone] for phone in each.phones if phone != _SILENCE_ID] for each in variants]
+        return [[self.phones[phone] for phone in each.phones if phone != SILENCE_ID] for each in variants]
 
     def __contains__(self, word: str) -> bool:
         return bool(self._look_up(word))
 
     def is_speech(self, word: str) -> bool:
         """Whether a word has real phones, and so is neither silence, noise nor unknown."""
-        return any(max(variant.phones) > _UNKNOWN_ID for variant in self._look_up(word))
+        return any(max(variant.phones) > UNKNOWN_ID for variant in self._look_up(word))
 
     def entries(self) -> list[Entry]:
         return [
@@ -115,7 +114,7 @@ class Lexicon:
             if key in self._indices:
                 self._found[word] = [each for index in self._indices[key] for each in self._listed(index)]
             else:
-                self._found[word] = [Pronunciation((_SILENCE_ID,))] if is_pause(word) else self._spelled(word)
+                self._found[word] = [Pronunciation((SILENCE_ID,))] if is_pause(word) else self._spelled(word)
         return self._found[word]
 
     def _listed(self, index: int) -> list[Pronunciation]:
@@ -134,7 +133,7 @@ class Lexicon:
             return []
         ids = {name: index for index, name in enumerate(self.phones)}
         return [
-            Pronunciation(tuple(ids.get(name, _UNKNOWN_ID) for name in variant) or (_SILENCE_ID,))
+            Pronunciation(tuple(ids.get(name, UNKNOWN_ID) for name in variant) or (SILENCE_ID,))
             for variant in variants
         ]
 
@@ -169,7 +168,7 @@ def read_lang(lang_dir: str | Path) -> Lexicon:
     phones = [tokens(line)[0] for _, line in read_lines(lang_dir / "phones.txt")]
     speller: Letters | Rules | None = None
     if settings.get("spelling") == "letters":
-        speller = Letters(phones[_UNKNOWN_ID + 1 :])
+        speller = Letters(phones[UNKNOWN_ID + 1 :])
     elif settings.get("spelling") == "rules":
         speller = read_rules(lang_dir / "rules.txt")
     entries = read_dictionary(lang_dir / "lexiconp.txt")

@@ -7,9 +7,9 @@ import numpy as np
 from phonemark.arrays import Ints
 from phonemark.errors import InputError
 from phonemark.io.tables import TableWriter, read_table
+from phonemark.lang.symbols import SILENCE_ID
 from phonemark.msp.units import PointUnits
 from phonemark.search.alignment import FRAMES, PHONE, POSITION, Alignment
-from phonemark.search.model import SILENCE_ID
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus
 

@@ -10,11 +10,11 @@ from phonemark.features.endpoints import pauses
 from phonemark.features.frontend import FrontEnd
 from phonemark.io.ctm import Interval
 from phonemark.lang.lexicon import Lexicon
+from phonemark.lang.symbols import SILENCE_ID
 from phonemark.msp.moves import spaced
 from phonemark.msp.options import StartOptions
 from phonemark.msp.points import END, FRAME, START, in_stretches, points_of
 from phonemark.msp.units import PointUnits
-from phonemark.search.model import SILENCE_ID
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus
 

@@ -7,7 +7,8 @@ import numpy as np
 from phonemark.arrays import Ints
 from phonemark.errors import InputError
 from phonemark.io.modelfile import stored
-from phonemark.search.model import SILENCE_ID, Triphone
+from phonemark.lang.symbols import SILENCE_ID
+from phonemark.search.model import Triphone
 
 PHONE, POSITION, ENDS_WORD, FRAMES = range(4)
 _POSITIONS = 128

@@ -11,14 +11,13 @@ from phonemark.features.frontend import FrontEnd
 from phonemark.io.modelfile import stored
 from phonemark.lang.grammar import Grammar
 from phonemark.lang.lexicon import Lexicon
+from phonemark.lang.symbols import UNKNOWN_ID
 from phonemark.search.alignment import Path
 from phonemark.search.graph import Graph, GraphBuilder
 from phonemark.search.model import AcousticModel
 from phonemark.search.onepass import search
 from phonemark.search.options import SearchOptions
 from phonemark.search.phone_graph import PhoneArc, PhoneGraph, phone_loop, prefix_tree
-
-_UNKNOWN_ID = 1  # the phone of a word with no pronunciation
 
 
 @stored("decoding-graph")
@@ -50,7 +49,7 @@ def word_graph(
     `fillers` are phones that, like silence, may come between words and are not written out.
     """
     words = [
-        [p for p in lexicon.pronunciations(word) if _UNKNOWN_ID not in p.phones] for word in grammar.words
+        [p for p in lexicon.pronunciations(word) if UNKNOWN_ID not in p.phones] for word in grammar.words
     ]
     if not any(words):
         raise InputError("no word of the grammar has a pronunciation; do their spelling and case agree?")
@@ -61,9 +60,9 @@ def word_graph(
 
 def phone_graph(model: AcousticModel, grammar: Grammar) -> DecodingGraph:
     """For a grammar whose words are the model's phones. Neighbours agree on their contexts."""
-    numbers = {phone: number for number, phone in enumerate(model.units.phones) if number > _UNKNOWN_ID}
+    numbers = {phone: number for number, phone in enumerate(model.units.phones) if number > UNKNOWN_ID}
     phones = {label: numbers[word] for label, word in enumerate(grammar.words) if word in numbers}
-    if 2 * len(phones) < len(set(grammar.words) - set(model.units.phones[: _UNKNOWN_ID + 1])) or not phones:
+    if 2 * len(phones) < len(set(grammar.words) - set(model.units.phones[: UNKNOWN_ID + 1])) or not phones:
         raise InputError("most of the grammar's words are not the model's phones; is it a model of words?")
     return _compile(model, phone_loop(phones, model.units.sees_word_boundaries), grammar)
 

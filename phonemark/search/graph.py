@@ -8,7 +8,8 @@ import numpy as np
 
 from phonemark.arrays import Floats, Ints
 from phonemark.io.modelfile import stored
-from phonemark.search.model import NEXT, SILENCE_ID, SKIP, State, Triphone, Units
+from phonemark.lang.symbols import SILENCE_ID
+from phonemark.search.model import NEXT, SKIP, State, Triphone, Units
 from phonemark.search.phone_graph import NO_WORD, PhoneGraph
 
 COLUMN, UNIT, LOOPS, FINAL, PHONE, POSITION, FIRST_ARC, END_ARC = range(8)  # of Graph.states

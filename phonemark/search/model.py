@@ -12,13 +12,15 @@ from phonemark.errors import InputError
 from phonemark.features.frontend import FrontEnd
 from phonemark.io.modelfile import stored
 
-SILENCE_ID = 0  # also the context at both ends of an utterance
 STAY, NEXT, SKIP = range(3)  # the columns of AcousticModel.transitions
 _FRAMES_AT_ONCE = 2000
 
 
 class Triphone(NamedTuple):
-    """A phone between its neighbours, which may belong to other words. Silence is a word."""
+    """A phone between its neighbours, which may belong to other words. Silence is a word.
+
+    It is also the neighbour at both ends of an utterance.
+    """
 
     left: int
     phone: int

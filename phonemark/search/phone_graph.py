@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from phonemark.lang.lexicon import Pronunciation
-from phonemark.search.model import SILENCE_ID
+from phonemark.lang.symbols import SILENCE_ID
 
 NO_WORD = -1
 

@@ -8,13 +8,13 @@ import numpy as np
 from phonemark.arrays import Floats, Ints
 from phonemark.io.modelfile import stored
 from phonemark.lang.lexicon import Lexicon
+from phonemark.lang.symbols import UNKNOWN_ID
 from phonemark.search.alignment import FRAMES, Path
 from phonemark.search.forced import force_align
 from phonemark.search.graph import Graph, builder_for
 from phonemark.search.model import AcousticModel
 from phonemark.search.phone_graph import NO_WORD, PhoneArc, transcript_graph
 
-_UNKNOWN_ID = 1
 _LONG_WORDS = 150  # a transcript this long is unlikely to be whole and right
 _BEAMS, _LONG_BEAMS = (15.0, 60.0, 2000.0), (80.0, 400.0, 2000.0)
 _UNTRANSCRIBED_LOG_PROB = -15.0
@@ -68,7 +68,7 @@ def tolerant_graph(model: AcousticModel, lexicon: Lexicon, words: Sequence[str],
     graph = transcript_graph([lexicon.pronunciations(word) for word in words], pause)
     if len(words) >= _LONG_WORDS:
         for node in sorted({0, *(arc.target for arcs in graph.arcs for arc in arcs if arc.ends_word)}):
-            graph.arcs[node].append(PhoneArc(_UNKNOWN_ID, node, True, NO_WORD, _UNTRANSCRIBED_LOG_PROB))
+            graph.arcs[node].append(PhoneArc(UNKNOWN_ID, node, True, NO_WORD, _UNTRANSCRIBED_LOG_PROB))
     return builder_for(model.units).build(graph)
 
 

@@ -20,6 +20,7 @@ from phonemark.training.statistics import add_up
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
+_KEEP_GRAPHS_FRAMES = 4e6  # graphs take far less room than features, and longer to make
 _KEEP_BYTES = 80e6  # features up to this size stay in memory between passes; larger are read again
 
 
@@ -47,6 +48,7 @@ class Corpus:
             )
         self.blocks = cut_blocks(lengths, read_utt2spk(self.options.utt2spk), transcripts)
         self._keeps = 4 * self.frames * self.dim <= _KEEP_BYTES
+        self._small = ("graphs", "units") if self.frames <= _KEEP_GRAPHS_FRAMES else ()
 
     @property
     def frames(self) -> int:
@@ -86,7 +88,7 @@ class Corpus:
             return work(block, *arguments)
         finally:
             if not self._keeps:
-                block.cache.clear()
+                block.cache = {name: kept for name, kept in block.cache.items() if name in self._small}
 
     def check_losses(self, lost: int, cause: str) -> None:
         check_losses(lost, len(self.keys), f"of {self.rspecifier} {cause}")

@@ -12,7 +12,10 @@ from phonemark.training.blocks import Block
 @pytest.mark.parametrize("name", ["semi", "fillers", "net"])
 def test_a_stored_model_recognises_a_new_speaker(root, synthetic_corpus, name):
     model = read_model(root / f"tests/models/hmm_{name}.mdl")
-    graph, data = read_graph(root / f"tests/models/hmm_{name}.graph", model), read_data_dir(synthetic_corpus / "test")
+    graph, data = (
+        read_graph(root / f"tests/models/hmm_{name}.graph", model),
+        read_data_dir(synthetic_corpus / "test"),
+    )
     keys = data.spk2utt["t0"]
     feats = model.front_end.normalize([model.front_end.compute(data.audio(key)) for key in keys])
     found = recognize(Block.of(keys, feats, "t0"), model, graph)
