@@ -5,6 +5,7 @@
 # Usage: steps/compare_units.sh [options] <paper-config>
 # Example: steps/compare_units.sh --thresholds "25 50 100" --keywords keywords.txt conf/paper_demiphone.conf
 thresholds="25 50 100" # the values of N
+thorough=false         # phones and keywords at every N, not just the middle one
 keywords=              # a file of words to spot
 classes=               # a file of word classes, for one more X-gram
 . "$(dirname "$0")/../utils/step.sh"
@@ -32,9 +33,10 @@ try() {
 for units in dph trl dptrl tri; do
   for n in $thresholds; do
     try "${units}_$n" --units $units --threshold "$n"
+    $thorough || [ "$n" = "$middle" ] || continue
     steps/recognize.sh --units phones --grammar free --variant free "exp/${units}_$n" data/lang all data/test
     sweep=
-    [ "$n" != "$middle" ] || sweep="-8 -4 -2 0 2 4 8"
+    [ "$units $n" != "dph $middle" ] || sweep="-8 -4 -2 0 2 4 8"
     [ -z "$keywords" ] ||
       steps/spot_keywords.sh --penalties "$sweep" data/train data/lang "$keywords" "exp/${units}_$n" data/test
   done

@@ -8,16 +8,22 @@ def examples(page):
     return re.findall(r"```sh\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
-def test_the_examples_on_your_own_data_and_on_recipes(root, run, synthetic_corpus, tmp_path):
+def test_the_examples_of_the_readme_and_the_first_pages(root, run, synthetic_corpus, tmp_path):
     shutil.copytree(synthetic_corpus, tmp_path / "my")
-    for name in "egs", "utils":
+    for name in "egs", "utils", "path.sh":
         (tmp_path / name).symlink_to(root / name)
-    blocks = examples(root / "docs/data.md") + examples(root / "docs/recipes.md")
-    assert len(blocks) == 3
-    for block in blocks:
+    recordings = shutil.copytree(synthetic_corpus / "train/audio", tmp_path / "recordings")
+    for line in (synthetic_corpus / "train/text").read_text().splitlines():
+        (recordings / f"{line.split()[0]}.txt").write_text(line.partition(" ")[2])
+    shutil.copy(synthetic_corpus / "test/audio/t0-000.wav", tmp_path / "new.wav")
+    said = (tmp_path / "my/test/text").read_text().splitlines()
+
+    (first,) = examples(root / "README.md")
+    assert "t0-000 " + run("set -e\n" + first, cwd=tmp_path).stdout.splitlines()[-1] == said[0]
+    assert len(list(tmp_path.glob("my/aligned/exp/best/ali_train/textgrids/*"))) == 96
+    for block in examples(root / "docs/data.md") + examples(root / "docs/recipes.md"):
         run("set -e\n" + block, cwd=tmp_path)
-    piped, said = ((tmp_path / name).read_text().splitlines() for name in ("my/work/hyp.txt", "my/test/text"))
-    assert len(set(piped) & set(said)) >= 17
+    assert len(set((tmp_path / "my/work/hyp.txt").read_text().splitlines()) & set(said)) >= 17
 
 
 def test_links_between_pages(root):

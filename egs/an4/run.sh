@@ -6,6 +6,7 @@ corpus=                   # the AN4 folder; by default $PHONEMARK_CORPORA/an4, o
 task=words                # words, with the corpus's flat an4.lm; or phones, on first pronunciations
 systems="dph tri sat net" # also msp_mono, msp_tri, mono, trl, dptrl and dph_tree
 papers=false              # add the papers' experiments: demiphones for words, stable points for phones
+thorough=false            # in those, phones and keywords at every N
 . "$(dirname "$0")/utils/recipe.sh"
 choose_systems "${systems[*]}" "$RECOGNISERS"
 case $task in
@@ -50,8 +51,8 @@ fi
 if stage 5 "The papers' experiments, with --papers true" && $papers; then
   if [ "$task" = words ]; then
     steps/train_systems.sh data/train data/lang mono
-    steps/compare_units.sh --keywords data/local/keywords.txt --classes "$recipe/conf/word_classes.txt" \
-      "$recipe/conf/paper_demiphone.conf"
+    steps/compare_units.sh --thorough "$thorough" --keywords data/local/keywords.txt \
+      --classes "$recipe/conf/word_classes.txt" "$recipe/conf/paper_demiphone.conf"
   else
     steps/msp_papers.sh
   fi
