@@ -10,8 +10,8 @@ thorough=false            # in those, phones and keywords at every N
 . "$(dirname "$0")/utils/recipe.sh"
 choose_systems "${systems[*]}" "$RECOGNISERS"
 case $task in
-  words) first=false lm=data/local/an4.lm ;;
-  phones) first=true lm=data/lm/lm.arpa ;;
+  words) first=false ;;
+  phones) first=true ;;
   *) die "--task must be words or phones, not '$task'" ;;
 esac
 start_recipe corpus
@@ -42,8 +42,10 @@ fi
 
 if stage 4 "Recognise"; then
   for system in "${systems[@]}"; do
+    lm=data/local/an4.lm
+    [ "$task" = words ] || lm=$(phone_lm "$system")
     steps/recognize.sh --units "$task" "exp/$system" data/lang "$lm" data/test
-    [ "$task" = words ] ||
+    [ "$lm" != data/lm/lm.arpa ] ||
       steps/recognize.sh --units phones --variant bigram "exp/$system" data/lang data/bigram/lm.arpa data/test
   done
 fi

@@ -12,7 +12,7 @@ rules=                  # spelling rules in place of a lexicon: a file, or japan
 phone_transcripts=false # the transcripts are strings of phones
 fold_case=false         # look words up whatever their case
 lm=                     # ARPA model of words, or of phones for that task; by default one is estimated
-lm_order=               # of the estimated model; by default 3 for words and 4 for phones
+lm_order=               # of the estimated model; by default 3 for words, 4 for phones, 2 for stable points
 feats_config=           # options of compute-feats; by default conf/feats.conf
 boundaries=             # align: CTM file or folder of TextGrids whose phone boundaries seed training
 reference=              # align: the same forms, to score against; never used in training
@@ -20,8 +20,8 @@ reference=              # align: the same forms, to score against; never used in
 
 [ -n "$train" ] || die "--train DATA_DIR is needed; see --help"
 case $task in
-  words) allowed="$RECOGNISERS" best="sat net" lm_order=${lm_order:-3} ;;
-  phones) allowed="$RECOGNISERS" best="sat net" lm_order=${lm_order:-4} ;;
+  words) allowed=$RECOGNISERS best="sat net" order=3 ;;
+  phones) allowed=$RECOGNISERS best="sat net" order=4 ;;
   isolated) allowed=plsl best=plsl ;;
   align) allowed="$RECOGNISERS aligner" best=aligner ;;
   *) die "--task must be phones, words, isolated or align, not '$task'" ;;
@@ -56,7 +56,9 @@ if stage 2 "Lexicon and language model"; then
   if [ -n "$dev" ] && [ -z "$lm" ]; then
     widen=true # to words that the text lacks, unless the lexicon is a whole language's
     [ "$(wc -l <data/lang/lexiconp.txt)" -le 30000 ] || widen=false
-    steps/make_lm.sh --units "$task" --order "$lm_order" --widen $widen --held-out $dev data/train data/lang data/lm
+    steps/make_lm.sh --units "$task" --order "${lm_order:-$order}" --widen $widen --held-out $dev \
+      data/train data/lang data/lm
+    [ "$task" = words ] || steps/make_lm.sh --units phones --order "${lm_order:-2}" data/train data/lang data/bigram
   fi
 fi
 
@@ -72,7 +74,10 @@ fi
 if stage 4 "Recognise or align"; then
   for system in "${systems[@]}"; do
     case $task in
-      words | phones) steps/recognize.sh --units "$task" "exp/$system" data/lang "${lm:-data/lm/lm.arpa}" ${tested:+"$tested"} ;;
+      words) steps/recognize.sh "exp/$system" data/lang "${lm:-data/lm/lm.arpa}" ${tested:+"$tested"} ;;
+      phones)
+        steps/recognize.sh --units phones "exp/$system" data/lang "${lm:-$(phone_lm "$system")}" ${tested:+"$tested"}
+        ;;
       isolated) [ -z "$test" ] || steps/decode_plsl.sh exp/plsl data/test exp/plsl/decode_test_words ;;
       align)
         for set in train ${test:+test}; do

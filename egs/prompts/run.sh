@@ -30,6 +30,7 @@ fi
 if stage 2 "Lexicon and language model"; then
   steps/prepare_lang.sh "${spelling[@]}" --first-pronunciations true data/train_all data/lang
   steps/make_lm.sh --units phones --order 4 --held-out data/dev data/train data/lang data/lm
+  steps/make_lm.sh --units phones --order 2 --held-out data/dev data/train data/lang data/bigram
 fi
 
 if stage 3 "Train"; then
@@ -38,7 +39,7 @@ fi
 
 if stage 4 "Recognise"; then
   for system in "${systems[@]}"; do
-    steps/recognize.sh --units phones "exp/$system" data/lang data/lm/lm.arpa data/test
+    steps/recognize.sh --units phones "exp/$system" data/lang "$(phone_lm "$system")" data/test
   done
 fi
 
