@@ -20,6 +20,11 @@ absolute() {
 
 export RECOGNISERS="msp_mono msp_tri msp_net mono dph trl dptrl dph_tree tri sat net" # each after those it needs
 
+# phone_lm SYSTEM: stable points keep to a bigram, the nearest n-gram to their papers' connectivity.
+phone_lm() {
+  case $1 in msp_mono | msp_tri) echo data/bigram/lm.arpa ;; *) echo data/lm/lm.arpa ;; esac
+}
+
 # choose_systems "WANTED" "ALLOWED": make `systems` an array of those wanted, in the allowed order.
 choose_systems() {
   local name wanted=${1//,/ }
