@@ -11,7 +11,12 @@ export PHONEMARK_NJ=$nj train_cmd=$cmd
 steps/import_data.sh "$data" "$dir/data"
 awk -v every="$every" '
   { key[NR] = $1; $1 = ""; words[NR] = $0 }
-  END { for (n = 1; n <= NR; n++) print key[n] words[n % every ? n : n + every > NR ? every : n + every] }
+  END {
+    for (n = 1; n <= NR; n++) {
+      from = (n % every) ? n : (n + every > NR) ? every : n + every
+      print key[n] words[from]
+    }
+  }
 ' "$data/text" >"$dir/data/text"
 steps/train_aligner.sh "$dir/data" "$lang" "$dir"
 steps/align.sh "$dir/data" "$lang" "$dir" "$dir/ali_swapped"

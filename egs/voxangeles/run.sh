@@ -37,7 +37,7 @@ if stage 4 "Experiments, with --experiments true" && $experiments; then
     steps/train_aligner.sh --config "$config" data/train data/lang "$dir"
     steps/align.sh "${scoring[@]}" data/train data/lang "$dir" "$dir/ali_train"
   done
-  # The only place where reference times are trained on: those of every tenth word, which is not scored.
+  # The only place where reference times are trained on: those of every tenth word, scored apart.
   awk 'NR % 10 == 0 { print $1, "seeds"; next } { print $1, "others" }' data/train/text >data/local/seeded
   awk 'NR == FNR { group[$1] = $2; next } group[$1] == "seeds"' data/local/{seeded,reference.ctm} >data/local/seeds.ctm
   steps/train_aligner.sh --boundaries data/local/seeds.ctm data/train data/lang exp/aligner_seeded

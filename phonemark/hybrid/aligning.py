@@ -110,5 +110,5 @@ def _timing(model: AcousticModel, feats: Floats, cut: Segmentation) -> Timing:
         clock.time(cut.edges[cut.phone_starts]),
         clock.time(stable_points(posteriors, frames, clock.shift) + 0.5),
         phone_confidences(misfits, frames),
-        max(float(misfits.sum() / max(is_speech.sum(), 1)), worst_stretch(misfits, clock.shift)),
+        max(float(misfits[is_speech].sum() / max(is_speech.sum(), 1)), worst_stretch(misfits, clock.shift)),
     )
