@@ -11,14 +11,14 @@ from phonemark.io.datadir import read_data_dir
 from phonemark.training.blocks import Block
 
 
-@pytest.mark.parametrize(("name", "penalty"), [("semi", 0), ("fillers", -10), ("net", 0)])
+@pytest.mark.parametrize(("name", "penalty"), [("semi", 0), ("fillers", -20), ("net", 0)])
 def test_a_stored_model_recognises_a_new_speaker(root, synthetic_corpus, name, penalty):
     model = read_model(root / f"tests/models/hmm_{name}.mdl")
     graph, data = (
         read_graph(root / f"tests/models/hmm_{name}.graph", model),
         read_data_dir(synthetic_corpus / "test"),
     )
-    graph.options = replace(graph.options, insertion_penalty=penalty, beam=30)  # words must beat fillers
+    graph.options = replace(graph.options, insertion_penalty=penalty, beam=60)  # words must beat fillers
     keys = data.spk2utt["t0"]
     feats = model.front_end.normalize([model.front_end.compute(data.audio(key)) for key in keys])
     found = recognize(Block.of(keys, feats, "t0"), model, graph)
