@@ -10,18 +10,19 @@ expect_arguments 1 "$@"
 conf=$1/paper_msp
 export PHONEMARK_NJ=$nj train_cmd=$cmd
 
-# sweep DATA MONO SIZES MERGE-OPTION...
+# sweep DATA MONO TUNED SIZES MERGE-OPTION...: every size takes the weights chosen for TUNED on development data.
 sweep() {
   local data=$1 dir=${2}_sweep size name
-  steps/merge_triphones.sh --sizes "$3" "${@:4}" "$data/train" data/lang "$2" "$dir"
-  for size in $3; do
-    steps/recognize.sh --units phones --variants true --dev "$data/dev" "${dir}_$size" data/lang \
-      data/bigram/lm.arpa "$data/test" "$data/other_voices"
+  steps/merge_triphones.sh --sizes "$4" "${@:5}" "$data/train" data/lang "$2" "$dir"
+  sed -n 's/.*chose //p' "$3/decode_dev_phones/log/tune.log" | tr ' ' '\n' >"$dir/weights.conf"
+  for size in $4; do
+    steps/recognize.sh --units phones --variants true --dev "" --config "$dir/weights.conf" "${dir}_$size" \
+      data/lang data/bigram/lm.arpa "$data/test" "$data/other_voices"
   done
   mkdir -p "$dir/curves" "$dir/tables"
   {
     printf 'units\tRA, same voices\tRA, other voices\n'
-    for size in $3; do
+    for size in $4; do
       for name in test other_voices; do
         sed -n 's/^PC .* RA //p' "${dir}_$size/decode_${name}_phones/scoring/best_wer"
       done | paste -s -
@@ -31,8 +32,9 @@ sweep() {
   [ "$(wc -l <"$dir/tables/merge_history_of_m.tsv")" -gt 1 ] || rm "$dir/tables/merge_history_of_m.tsv"
 }
 
-for needed in exp/paper_msp exp/msp_mono; do
-  [ -f $needed/final.mdl ] || die "$needed is missing; run the earlier stages with --papers true and msp_mono"
+for needed in exp/paper_msp exp/msp_tri; do
+  [ -d $needed/decode_dev_phones ] || die "$needed is missing; run the earlier stages with --papers true and msp_tri"
 done
-sweep data/paper_msp exp/paper_msp "$paper_sizes" --move-config "${conf}_move.conf" --merge-config "${conf}_merge.conf"
-sweep data exp/msp_mono "$default_sizes"
+sweep data/paper_msp exp/paper_msp exp/paper_msp "$paper_sizes" \
+  --move-config "${conf}_move.conf" --merge-config "${conf}_merge.conf"
+sweep data exp/msp_mono exp/msp_tri "$default_sizes"

@@ -24,13 +24,15 @@ for setting in $settings; do
   esac
   own=$conf/paper_$paper both=$conf/paper_msp data=data/paper_$paper dir=exp/paper_$setting
   for name in train dev "${tests[@]}"; do
+    [ "$paper" != "${previous:-}" ] || break
     steps/make_feats.sh --feats-config "${own}_feats.conf" --normalize-config "${own}_normalize.conf" \
       "data/$name" "$data/$name"
   done
+  previous=$paper
   decode=(steps/recognize.sh --units phones --variants "$variants")
   as_written=("${decode[@]}" --grammar connectivity --variant connectivity --dev "" --config "${both}_decode.conf")
 
-  steps/train_msp.sh --dev "$data/dev" --duration false --density $density --start-config "${own}_start.conf" \
+  steps/train_msp.sh --dev "$data/dev" --duration false --density "$density" --start-config "${own}_start.conf" \
     --init-config "${both}_init.conf" --move-config "${own}_move.conf" --est-config "${both}_est.conf" \
     "$data/train" data/lang "$dir"
   "${as_written[@]}" "$dir" data/lang data/train/text "${tests[@]/#/$data/}"

@@ -3,13 +3,13 @@
 # lacks, and on other voices (Kanji alive, CC BY 4.0).
 # Usage: egs/japanese/run.sh [options]
 # Example: egs/japanese/run.sh --sweeps true
-corpus=                                              # Tofugu; else $PHONEMARK_CORPORA/tofugu, or a download
-kanjialive=                                          # Kanji alive, likewise
-systems="msp_mono msp_tri msp_net dph trl dptrl tri" # also mono, dph_tree, sat and net
-papers=true                                          # the stable-point papers' settings, and segment lattices
-sweeps=false                                         # accuracy against the number of merged triphones
+corpus=                                      # Tofugu; by default $PHONEMARK_CORPORA/tofugu, or a download
+kanjialive=                                  # Kanji alive, likewise
+systems="msp_mono msp_tri dph trl dptrl tri" # also mono, dph_tree, sat, net, and msp_net: a network on msp_tri
+papers=true                                  # segment lattices, and the MSP paper's setting
+sweeps=false                                 # accuracy against the number of merged triphones, and SPC's setting
 . "$(dirname "$0")/utils/recipe.sh"
-choose_systems "$systems" "$RECOGNISERS msp_net"
+choose_systems "${systems[*]}" "$RECOGNISERS msp_net"
 start_recipe corpus kanjialive
 tests=(data/test data/other_voices)
 
@@ -53,12 +53,13 @@ if stage 5 "Segment lattices from one example of each shared word" && $papers; t
   steps/compare_plsl.sh data/shared_train data/shared_test exp/plsl_shared
 fi
 
-if stage 6 "The stable-point papers as written" && $papers; then
-  steps/msp_papers.sh --sizes "" --tests "test other_voices" --variants true
+if stage 6 "The MSP paper as written" && $papers; then
+  steps/msp_papers.sh --settings "msp msp_discrete" --sizes "" --tests "test other_voices" --variants true
 fi
 
-if stage 7 "Accuracy against the number of merged triphones, with --sweeps true" && $sweeps; then
+if stage 7 "The number of merged triphones, and the SPC paper, with --sweeps true" && $sweeps; then
   local/japanese_sweeps.sh "$recipe/conf"
+  steps/msp_papers.sh --settings spc --sizes "" --tests "test other_voices" --variants true
 fi
 
 if stage 8 "Report"; then
