@@ -12,7 +12,7 @@ conf=                           # the folder of paper_{msp,spc}_*.conf; by defau
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 0 "$@"
 export PHONEMARK_NJ=$nj train_cmd=$cmd
-conf=${conf:-$PHONEMARK_ROOT/egs/custom/conf}
+conf=${conf:-$PHONEMARK_CONF}
 read -r -a tests <<<"$tests"
 
 steps/make_lm.sh --units phones --order 2 data/train data/lang data/bigram

@@ -8,7 +8,7 @@ word2group= # a file of words and their languages
 max_tests=0 # in a fold, taken evenly; 0 takes all
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 4-999 "$@"
-dir=$2 conf=$PHONEMARK_ROOT/egs/custom/conf/paper_plsl folds=("${@:3}")
+dir=$2 conf=$PHONEMARK_CONF/paper_plsl folds=("${@:3}")
 
 "$PHONEMARK_ROOT/steps/make_feats.sh" --nj "$nj" --cmd "$cmd" --feats-config "${conf}_feats.conf" "$1" "$dir/data"
 begin_step "$dir" "$dir/data" "${folds[@]}" "$conf"_*.conf

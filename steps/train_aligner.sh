@@ -8,7 +8,7 @@ config=       # options of est-aligner
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 3 "$@"
 data=$1 lang=$2 dir=$3
-conf=$PHONEMARK_ROOT/egs/custom/conf
+conf=$PHONEMARK_CONF
 
 export PHONEMARK_NJ=$nj train_cmd=$cmd
 "$PHONEMARK_ROOT/steps/make_feats.sh" --feats-config "${feats_config:-$conf/aligner_feats.conf}" \

@@ -12,7 +12,7 @@ conf=             # a folder of paper_plsl_*.conf files; by default that of egs/
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 2 "$@"
 [[ $structure =~ ^([A-G]|reduced)$ ]] || die "--structure must be one of A to G, or reduced"
-dir=$2 data=$2/data conf=${conf:-$PHONEMARK_ROOT/egs/custom/conf}/paper_plsl
+dir=$2 data=$2/data conf=${conf:-$PHONEMARK_CONF}/paper_plsl
 model=$dir/.next.partial speakers=--utt2spk=ark:$data/utt2spk
 
 "$PHONEMARK_ROOT/steps/make_feats.sh" --nj "$nj" --cmd "$cmd" --feats-config "${conf}_feats.conf" "$1" "$data"

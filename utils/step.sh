@@ -13,6 +13,8 @@ cmd=${train_cmd:-utils/run.py}
 . "$_utils/../path.sh"
 case $cmd in utils/*) [ -d utils ] || cmd="$(printf %q "$PHONEMARK_ROOT")/$cmd" ;; esac
 _settings+=("$@")
+export PHONEMARK_CONF=$PHONEMARK_ROOT/conf # the settings that steps share; it is here after `phonemark new`
+[ -d "$PHONEMARK_CONF" ] || PHONEMARK_CONF=$PHONEMARK_ROOT/egs/custom/conf
 
 # begin_step OUT_DIR INPUT...
 # Ends the script if OUT_DIR was made from the same inputs and options. An input is a file, or a folder's

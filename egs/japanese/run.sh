@@ -9,7 +9,7 @@ systems="msp_mono msp_tri dph trl dptrl tri" # also mono, dph_tree, sat, net, an
 papers=true                                  # segment lattices, and the MSP paper's setting
 sweeps=false                                 # accuracy against the number of merged triphones, and SPC's setting
 . "$(dirname "$0")/utils/recipe.sh"
-choose_systems "${systems[*]}" "$RECOGNISERS msp_net"
+choose_systems "${systems[*]}" "$RECOGNISERS"
 start_recipe corpus kanjialive
 tests=(data/test data/other_voices)
 
@@ -33,9 +33,8 @@ if stage 2 "Kana to phonemes, and a phone bigram"; then
 fi
 
 if stage 3 "Train, and recognise phones"; then
-  steps/train_systems.sh --task phones data/train data/lang "${systems[@]/msp_net/msp_tri}"
+  steps/train_systems.sh --task phones data/train data/lang "${systems[@]}"
   for system in "${systems[@]}"; do
-    [ "$system" != msp_net ] || steps/train_net.sh data/train exp/msp_tri exp/msp_net
     steps/recognize.sh --units phones --variants true "exp/$system" data/lang data/bigram/lm.arpa "${tests[@]}"
   done
 fi

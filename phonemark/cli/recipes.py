@@ -30,7 +30,8 @@ def recipe_names() -> list[str]:
 
 def recipe_files(name: str) -> Iterator[tuple[Path, Path]]:
     """Each file that a recipe needs, with its place in a recipe dir. A run's outputs are not among them."""
-    for base, parts in (_ROOT, _SHARED), (_ROOT / "egs" / name, ("run.sh", "conf")):
+    recipes = _ROOT / "egs"
+    for base, parts in (_ROOT, _SHARED), (recipes / "custom", ["conf"]), (recipes / name, ["run.sh", "conf"]):
         for part in parts:
             for path in [base / part, *sorted((base / part).rglob("*"))]:
                 if path.is_file() and path.suffix != ".pyc" and path.name not in _FOR_CHECKOUTS:

@@ -100,14 +100,14 @@ def stage_costs(bench, copies, jobs):
 def scaling(bench):
     one, two, ten = stage_costs(bench, 1, 1), stage_costs(bench, 1, 2), stage_costs(bench, 10, 2)
     header = ["Stage", "AN4, 1 job: wall s", "2 jobs: wall s", "Speed-up", "CPU s", "MB"]
-    rows = [[*header, "10 × AN4, 2 jobs: CPU s", "Ratio", "Cores busy", "MB"]]
+    rows = [[*header, "10 × AN4, 2 jobs: CPU s", "Ratio", "MB"]]
     for name in one:
         single, double, large = one[name], two[name], ten[name]
         rows.append([name, f"{single.wall:.1f}", f"{double.wall:.1f}", f"{single.wall / double.wall:.2f}"])
         rows[-1] += [f"{double.cpu:.1f}", f"{double.megabytes:.0f}", f"{large.cpu:.1f}"]
         rows[-1] += [
             f"{large.cpu / double.cpu:.1f}",
-            f"{large.cpu / large.wall:.2f}",
+           
             f"{large.megabytes:.0f}",
         ]
     return rows
