@@ -3,7 +3,7 @@
 import ast
 
 LAYERS = [
-    ["errors", "arrays"],
+    ["errors", "arrays", "option"],
     ["io"],
     ["features", "lang"],
     ["density"],

@@ -1,24 +1,25 @@
 """The choices in training the network."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from phonemark.io.modelfile import stored
+from phonemark.option import option
 
 
 @stored("net-options")
 @dataclass(frozen=True)
 class NetOptions:
-    width: int = field(default=0, metadata={"help": "units in a hidden layer; 0 fits them to the data"})
-    depth: int = field(default=3, metadata={"help": "hidden layers"})
-    window: int = field(default=9, metadata={"help": "frames seen on each side"})
-    stride: int = field(default=3, metadata={"help": "frames between those that it sees"})
-    epochs: int = field(default=0, metadata={"help": "passes over the data; 0 fits them to the data"})
-    learning_rate: float = field(default=0.003, metadata={"help": "the largest step size"})
-    weight_decay: float = field(default=0.05, metadata={"help": "pull of the weights toward zero"})
-    noise: float = field(default=0.3, metadata={"help": "Gaussian noise added to the inputs"})
-    warp: float = field(default=0.3, metadata={"help": "size of a random affine map, as of another speaker"})
-    tempo: float = field(default=0.25, metadata={"help": "a window is stretched by up to this log factor"})
-    seed: int = field(default=0, metadata={"help": "of all that is random"})
+    width: int = option(0, "units in a hidden layer; 0 fits them to the data")
+    depth: int = option(3, "hidden layers")
+    window: int = option(9, "frames seen on each side")
+    stride: int = option(3, "frames between those that it sees")
+    epochs: int = option(0, "passes over the data; 0 fits them to the data")
+    learning_rate: float = option(0.003, "the largest step size")
+    weight_decay: float = option(0.05, "pull of the weights toward zero")
+    noise: float = option(0.3, "Gaussian noise added to the inputs")
+    warp: float = option(0.3, "size of a random affine map, as of another speaker")
+    tempo: float = option(0.25, "a window is stretched by up to this log factor")
+    seed: int = option(0, "of all that is random")
 
     def fitted(self, frames: int) -> "NetOptions":
         """More data gets a wider network and fewer passes."""

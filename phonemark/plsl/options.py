@@ -1,14 +1,10 @@
 """The options of the segment tools. docs/segments.md says what each default is worth."""
 
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass, fields
 
 from phonemark.errors import InputError
 from phonemark.io.modelfile import stored
-
-
-def _option(default: Any, help: str, *choices: str, least: float = 0) -> Any:
-    return field(default=default, metadata={"help": help, "choices": choices or None, "least": least})
+from phonemark.option import option
 
 
 @dataclass(frozen=True)
@@ -23,20 +19,20 @@ class _Checked:
 @stored("plsl-sample-options")
 @dataclass(frozen=True)
 class SampleOptions(_Checked):
-    trim: bool = _option(True, "cut each utterance to its loud part, judged by column 0")
-    margin: float = _option(120.0, "ms kept on each side of that part")
-    normalize: bool = _option(True, "take out each speaker's mean and variance")
-    delta_order: int = _option(1, "1 appends Δ, 2 ΔΔ too")
+    trim: bool = option(True, "cut each utterance to its loud part, judged by column 0")
+    margin: float = option(120.0, "ms kept on each side of that part")
+    normalize: bool = option(True, "take out each speaker's mean and variance")
+    delta_order: int = option(1, "1 appends Δ, 2 ΔΔ too")
 
 
 @dataclass(frozen=True)
 class DivisionOptions(_Checked):
-    criterion: str = _option("aic", "what settles the number of segments", "aic", "mdl")
-    count: int = _option(0, "a fixed number of segments, in place of the criterion")
-    alpha: float = _option(0.0, "the price α of a segment; 0 finds it from --mean-length")
-    beta: float = _option(0.0, "MDL's β; 0 makes MDL agree with AIC on average")
-    mean_length: float = _option(78.0, "of a segment, in ms", least=1)
-    longest: float = _option(320.0, "segment, in ms", least=10)
+    criterion: str = option("aic", "what settles the number of segments", "aic", "mdl")
+    count: int = option(0, "a fixed number of segments, in place of the criterion")
+    alpha: float = option(0.0, "the price α of a segment; 0 finds it from --mean-length")
+    beta: float = option(0.0, "MDL's β; 0 makes MDL agree with AIC on average")
+    mean_length: float = option(78.0, "of a segment, in ms", least=1)
+    longest: float = option(320.0, "segment, in ms", least=10)
 
     def longest_frames(self, shift: float) -> int:
         return max(round(self.longest / shift), 2)
@@ -44,38 +40,38 @@ class DivisionOptions(_Checked):
 
 @dataclass(frozen=True)
 class AlignOptions(_Checked):
-    structure: str = _option("B", "aligned, divided, concatenated too, or blocked", "B", "C", "D", "E")
-    references: str = _option("all", "which of a word's sequences serve as references", "all", "one")
-    threshold: float = _option(15.0, "the distortion above which C and D divide a segment")
+    structure: str = option("B", "aligned, divided, concatenated too, or blocked", "B", "C", "D", "E")
+    references: str = option("all", "which of a word's sequences serve as references", "all", "one")
+    threshold: float = option(15.0, "the distortion above which C and D divide a segment")
 
 
 @dataclass(frozen=True)
 class ClusterOptions(_Checked):
-    codes: int = _option(0, "size of a codebook for all the segments")
-    per_block: int = _option(0, "centroids in each block")
-    groups: int = _option(0, "units into which the blocks of all words are grouped")
+    codes: int = option(0, "size of a codebook for all the segments")
+    per_block: int = option(0, "centroids in each block")
+    groups: int = option(0, "units into which the blocks of all words are grouped")
 
 
 @dataclass(frozen=True)
 class TrainOptions(_Checked):
-    segment_length: float = _option(45.0, "a word gets a segment for every so many ms", least=10)
-    iterations: int = _option(4, "of aligning and refitting")
-    shrinkage: float = _option(
+    segment_length: float = option(45.0, "a word gets a segment for every so many ms", least=10)
+    iterations: int = option(4, "of aligning and refitting")
+    shrinkage: float = option(
         0.1, "how far the residuals' covariance is drawn to a sphere, up to 1", least=0.001
     )
-    stiffness: float = _option(20.0, "the price of a segment's squared log change in length")
-    background_size: int = _option(2, "centres that model the sound around words; 0 fixes the ends")
+    stiffness: float = option(20.0, "the price of a segment's squared log change in length")
+    background_size: int = option(2, "centres that model the sound around words; 0 fixes the ends")
 
 
 @dataclass(frozen=True)
 class DecodeOptions(_Checked):
-    beam: int = _option(1000, "paths kept at each frame; 0 keeps all")
-    adapt_passes: int = _option(3, "fittings of the model to each speaker; the papers' structures take none")
-    warp_step: float = _option(0.05, "between the five frequency warps tried for a speaker; 0 tries none")
+    beam: int = option(1000, "paths kept at each frame; 0 keeps all")
+    adapt_passes: int = option(3, "fittings of the model to each speaker; the papers' structures take none")
+    warp_step: float = option(0.05, "between the five frequency warps tried for a speaker; 0 tries none")
 
 
 @dataclass(frozen=True)
 class SearchOptions(_Checked):
-    method: str = _option("plsl", "segments, or subsequence DTW as a baseline", "plsl", "dtw")
-    max_hits: int = _option(100, "listed for each example", least=1)
-    feedback: int = _option(3, "times that an example is refitted, with one more of its best hits each time")
+    method: str = option("plsl", "segments, or subsequence DTW as a baseline", "plsl", "dtw")
+    max_hits: int = option(100, "listed for each example", least=1)
+    feedback: int = option(3, "times that an example is refitted, with one more of its best hits each time")

@@ -1,8 +1,9 @@
 """How a search weighs and prunes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from phonemark.io.modelfile import stored
+from phonemark.option import option
 
 
 @stored("search-options")
@@ -10,10 +11,8 @@ from phonemark.io.modelfile import stored
 class SearchOptions:
     """A path scores (acoustic + transitions) / lm_weight + grammar − insertion_penalty × words."""
 
-    lm_weight: float = field(default=10.0, metadata={"help": "weight of the grammar against the frames"})
-    insertion_penalty: float = field(default=0.0, metadata={"help": "cost of a word, in grammar log units"})
-    beam: float = field(default=13.0, metadata={"help": "drop paths this far below the best; inf keeps all"})
-    max_active: int = field(
-        default=4000, metadata={"help": "keep about this many paths at most; 0 keeps all"}
-    )
-    nbest: int = field(default=1, metadata={"help": "how many different word sequences to find"})
+    lm_weight: float = option(10.0, "weight of the grammar against the frames")
+    insertion_penalty: float = option(0.0, "cost of a word, in grammar log units")
+    beam: float = option(13.0, "drop paths this far below the best; inf keeps all")
+    max_active: int = option(4000, "keep about this many paths at most; 0 keeps all")
+    nbest: int = option(1, "how many different word sequences to find")

@@ -107,7 +107,6 @@ def scaling(bench):
         rows[-1] += [f"{double.cpu:.1f}", f"{double.megabytes:.0f}", f"{large.cpu:.1f}"]
         rows[-1] += [
             f"{large.cpu / double.cpu:.1f}",
-           
             f"{large.megabytes:.0f}",
         ]
     return rows
