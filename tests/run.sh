@@ -13,4 +13,4 @@ if ! cmp -s tests/requirements.txt .venv/test-requirements.txt; then
   python -m pip install --quiet --disable-pip-version-check --prefer-binary -r requirements.txt -r tests/requirements.txt
   cp tests/requirements.txt .venv/test-requirements.txt
 fi
-exec python -m pytest -q -n 2 --dist loadfile "$@"
+exec python -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder "$@"
