@@ -36,7 +36,7 @@ for units in dph trl dptrl tri; do
     $thorough || [ "$n" = "$middle" ] || continue
     steps/recognize.sh --units phones --grammar free --variant free "exp/${units}_$n" data/lang all data/test
     sweep=
-    [ "$units $n" != "dph $middle" ] || sweep="-8 -4 -2 0 2 4 8"
+    [ "$units $n" != "dph $middle" ] || sweep="-2 0 2 4 8"
     [ -z "$keywords" ] ||
       steps/spot_keywords.sh --penalties "$sweep" data/train data/lang "$keywords" "exp/${units}_$n" data/test
   done
