@@ -27,7 +27,7 @@ done
 for system in sat net; do
   [ -f "exp/$system/trained.mdl" ] || continue
   mkdir -p "exp/${system}_not_refitted"
-  ln -f "exp/$system/trained.mdl" "exp/${system}_not_refitted/final.mdl"
+  cp "exp/$system/trained.mdl" "exp/${system}_not_refitted/final.mdl"
   recognize "${system}_not_refitted"
 done
 steps/report.sh
