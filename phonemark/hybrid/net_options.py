@@ -25,5 +25,5 @@ class NetOptions:
         """More data gets a wider network and fewer passes."""
         scale = frames / 240_000  # sizes are stated for 40 minutes
         width = 32 * round(min(max(10 * scale**0.25, 6), 24))
-        epochs = round(min(max(11 * scale**-0.4, 3), 24))
+        epochs = round(min(max(8 * scale**-0.4, 3), 20))
         return replace(self, width=self.width or width, epochs=self.epochs or epochs)
