@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from phonemark.arrays import Floats
 from phonemark.errors import InputError
@@ -67,7 +68,11 @@ def recognize_scores(rspecifier: str, graph: DecodingGraph) -> Iterator[tuple[st
 
 
 def try_weights(
-    block: Block, model: AcousticModel, graph: DecodingGraph, weights: list[tuple[float, float]]
+    block: Block,
+    model: AcousticModel,
+    graph: DecodingGraph,
+    weights: list[tuple[float, float]],
+    threads: int = 1,
 ) -> list[dict[str, list[str]]]:
     """The best words for each (lm_weight, insertion_penalty), scoring the frames only once."""
     trials = [
@@ -76,8 +81,9 @@ def try_weights(
     texts: list[dict[str, list[str]]] = [{} for _ in trials]
     for key, feats in zip(block.keys, block.split(adapted_feats(block, model, graph)), strict=True):
         scores = list(score_pieces(model.density, feats, graph.graph.units))
-        for text, options in zip(texts, trials, strict=True):
-            paths = graph.decode(scores, options)
+        for text, paths in zip(
+            texts, in_threads(partial(graph.decode, scores), trials, threads), strict=True
+        ):
             text[key] = graph.words(paths[0]) if paths else []
     return texts
 
