@@ -36,7 +36,8 @@ def test_every_recipe_can_be_copied(run, root, tmp_path):
         run("phonemark", "new", folder, "--from", script.parent.name)
         assert "--stage" in run(folder / "run.sh", "--help").stdout
         assert not any(path.is_symlink() for path in folder.rglob("*"))
-        assert {path.name for path in folder.glob("conf/*")} == {p.name for p in script.parent.glob("conf/*")}
+        settings = [*script.parent.glob("conf/*"), *root.glob("egs/custom/conf/*")]  # its own, and the steps'
+        assert {path.name for path in folder.glob("conf/*")} == {path.name for path in settings}
 
 
 def test_a_folder_in_use_is_refused(run, tmp_path):
