@@ -38,6 +38,11 @@ class Block:
         block.cache["feats"] = np.concatenate(feats, dtype=np.float32)
         return block
 
+    def load(self, table: Mapping[str, Floats]) -> None:
+        """Read the features, unless they are at hand."""
+        if "feats" not in self.cache:
+            self.cache["feats"] = np.concatenate([table[key] for key in self.keys], dtype=np.float32)
+
     @property
     def feats(self) -> Floats:
         """All the frames in one matrix; present while a pass runs."""
@@ -60,6 +65,14 @@ class Block:
             end = start + sum(length for _, length in group)
             yield slice(start, end)
             start = end
+
+
+def has_usable_frames(key: str, feats: Floats) -> bool:
+    """Warns of an utterance that has none."""
+    if feats.size == 0 or not np.isfinite(feats).all():
+        log.warning("%s: skipped, as its features are empty or not finite", key)
+        return False
+    return True
 
 
 def cut_blocks(
@@ -92,8 +105,7 @@ def stream_blocks(records: Iterable[tuple[str, Floats]], utt2spk: Mapping[str, s
     keys: list[str] = []
     feats: list[Floats] = []
     for key, matrix in records:
-        if matrix.size == 0 or not np.isfinite(matrix).all():
-            log.warning("%s: skipped, as its features are empty or not finite", key)
+        if not has_usable_frames(key, matrix):
             continue
         if keys and (utt2spk.get(key) != utt2spk[keys[0]] or sum(map(len, feats)) >= MAX_BLOCK_FRAMES):
             yield Block.of(keys, feats, utt2spk[keys[0]])

@@ -9,8 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from phonemark.errors import InputError
 from phonemark.io.modelfile import load_model, save_model, stored
 from phonemark.io.tables import RandomAccessTable
@@ -77,7 +75,7 @@ def run_job(job: Job) -> dict[str, Any]:
     table = RandomAccessTable(job.feats)
 
     def run(block: Block) -> Any:
-        block.cache["feats"] = np.concatenate([table[key] for key in block.keys], dtype=np.float32)
+        block.load(table)
         result = work(block, *job.arguments)
         block.cache.clear()
         return result

@@ -7,13 +7,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
-import numpy as np
-
 from phonemark.arrays import Floats
 from phonemark.errors import InputError, check_losses
 from phonemark.features.frontend import FrontEnd, front_end_of
 from phonemark.io.tables import RandomAccessTable, read_tokens, read_utt2spk
-from phonemark.training.blocks import Block, cut_blocks
+from phonemark.training.blocks import Block, cut_blocks, has_usable_frames
 from phonemark.training.cluster import is_cluster, run_as_jobs
 from phonemark.training.options import CorpusOptions
 from phonemark.training.statistics import add_up
@@ -82,8 +80,7 @@ class Corpus:
 
     def run(self, block: Block, work: Callable[..., T], *arguments: Any) -> T:
         """Run `work` on one block, in this process."""
-        if "feats" not in block.cache:
-            block.cache["feats"] = np.concatenate([self.table[key] for key in block.keys], dtype=np.float32)
+        block.load(self.table)
         try:
             return work(block, *arguments)
         finally:
@@ -96,8 +93,7 @@ class Corpus:
     def _check(self, key: str) -> int:
         """The number of frames, or 0 if the utterance cannot be used."""
         feats = self.table[key]
-        if feats.size == 0 or not np.isfinite(feats).all():
-            log.warning("%s: skipped, as its features are empty or not finite", key)
+        if not has_usable_frames(key, feats):
             return 0
         if feats.ndim != 2 or feats.shape[1] != (self.dim or feats.shape[1]):
             raise InputError(f"{self.rspecifier}: {key} is not a matrix with as many columns as the others")
