@@ -3,7 +3,7 @@
 # Usage: steps/align.sh [options] <data> <lang> <system-dir> <dir>
 # Example: steps/align.sh data/train data/lang exp/aligner exp/aligner/ali_train
 reference= # CTM file or folder of TextGrids to score the phone boundaries against
-groups=    # file of each utterance's group, such as utt2spk; each is scored apart too
+utt2group= # file of each utterance's group, such as utt2spk; each is scored apart too
 config=    # options of align-transcripts
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 4 "$@"
@@ -19,12 +19,12 @@ align() (
   featured=$data
   [ "$(described "$data")" != "$(described "$system/feats")" ] || featured=$system/feats
   table=scp:$featured/feats.scp
-  [ -f "$featured/feats.ark" ] || table=
+  [ -f "$featured/feats.1.ark" ] || table=
   run_here "$dir/log/feature_config.log" feature-config --unless="$table" "$system/final.mdl" \
     "$dir/log/feats.conf" "$dir/log/normalize.conf"
   if [ -f "$dir/log/feats.conf" ]; then
     featured=$dir/feats
-    PHONEMARK_NJ=$nj train_cmd=$cmd "$PHONEMARK_ROOT/steps/make_feats.sh" --feats-config "$dir/log/feats.conf" \
+    "$PHONEMARK_ROOT/steps/make_feats.sh" --feats-config "$dir/log/feats.conf" \
       --normalize-config "$dir/log/normalize.conf" "$data" "$featured"
   fi
   run_on_corpus "$featured" "$dir/log/align.log" align-transcripts --config="$config" \
@@ -38,6 +38,6 @@ table=$system/tables/boundaries_$(basename "$dir" | sed 's/^ali_//').tsv
 rm -f "$table"
 if [ -n "$reference" ]; then
   mkdir -p "$system/tables"
-  compute-boundary-errors --print-args=false --allow-empty --data="$data" --groups="${groups:+ark:$groups}" \
+  compute-boundary-errors --print-args=false --allow-empty --data="$data" --utt2group="${utt2group:+ark:$utt2group}" \
     --table="$table" "$reference" "$dir/phones.ctm"
 fi

@@ -8,7 +8,6 @@ epochs=4    # of each network
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 1 "$@"
 source=$1
-export PHONEMARK_NJ=$nj train_cmd=$cmd
 recognize() { steps/recognize.sh --units "$units" "exp/$1" data/lang "$source" data/test; }
 
 recognize dph_tree

@@ -6,14 +6,13 @@
 expect_arguments 3 "$@"
 train=$1 test=$2 dir=$3 decoded=$3/decode_test_words
 [ -s "$test/text" ] || die "$test has no text to compare the systems on"
-step() { "$PHONEMARK_ROOT/steps/$1" --nj "$nj" --cmd "$cmd" "${@:2}"; }
 correct() { awk '/^%WER/ { printf "%.1f", 100 - $2 }' "$1/scoring/best_wer"; }
 
-step train_plsl.sh "$train" "$dir"
-step decode_plsl.sh "$dir" "$test" "$decoded"
-step decode_dtw.sh "$dir" "$decoded" "${decoded}_dtw"
-step train_lattice.sh --structure A "$train" "$dir/templates"
-step decode_plsl.sh "$dir/templates" "$test" "${decoded}_templates"
+"$PHONEMARK_ROOT/steps/train_plsl.sh" "$train" "$dir"
+"$PHONEMARK_ROOT/steps/decode_plsl.sh" "$dir" "$test" "$decoded"
+"$PHONEMARK_ROOT/steps/decode_dtw.sh" "$dir" "$decoded" "${decoded}_dtw"
+"$PHONEMARK_ROOT/steps/train_lattice.sh" --structure A "$train" "$dir/templates"
+"$PHONEMARK_ROOT/steps/decode_plsl.sh" "$dir/templates" "$test" "${decoded}_templates"
 mkdir -p "$dir/tables"
 printf '%s\t%s\n' system "% correct" default "$(correct "$decoded")" \
   "templates (A)" "$(correct "${decoded}_templates")" DTW "$(correct "${decoded}_dtw")" | tee "$dir/tables/.partial"

@@ -11,11 +11,10 @@ classes=               # a file of word classes, for one more X-gram
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 1 "$@"
 paper_config=$1
-export PHONEMARK_NJ=$nj train_cmd=$cmd
 read -r -a values <<<"$thresholds"
 middle=${values[${#values[@]} / 2]}
 
-xgram=(--order 5 --min-count 5 --min-divergence 0.1 --widen true --held-out data/dev)
+xgram=(--order 5 --min-count 5 --min-divergence 0.1 --widen true --dev data/dev)
 steps/make_lm.sh "${xgram[@]}" data/train data/lang data/xgram
 [ -z "$classes" ] || steps/make_lm.sh "${xgram[@]}" --classes "$classes" data/train data/lang data/class_xgram
 run_here exp/units/log/count.log count-units --threshold="$middle" --test-text=ark:data/test/text \

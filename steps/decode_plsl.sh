@@ -11,7 +11,7 @@ model=$1/final.mdl dir=$3 conf=$1/feats.conf
 
 # Features lie beside the data, named by their options, so that several models share them.
 data=$2/plsl_$(cat /dev/null ${conf:+"$conf"} | cksum | cut -d " " -f 1)
-"$PHONEMARK_ROOT/steps/make_feats.sh" --nj "$nj" --cmd "$cmd" --feats-config "$conf" "$2" "$data"
+"$PHONEMARK_ROOT/steps/make_feats.sh" --feats-config "$conf" "$2" "$data"
 mkdir -p "$dir"
 ln -sfn "$(cd "$data" && pwd)" "$dir/data" # for steps/decode_dtw.sh
 # One job: speakers who say little are normalised and adapted to together.

@@ -14,29 +14,37 @@ for file in "${described[@]}"; do
   [ "$out" -ef "$data" ] || { rm -f "$out/$file" && [ ! -f "$data/$file" ]; } || cp "$data/$file" "$out/"
 done
 folder=$(cd "$out" && pwd)
-rm -f "$out"/raw.* "$out"/log/list.*
+
+# make_table NAME LIST TOOL ARGUMENT...: jobs turn their shares of LIST, log/list.JOB, into the table NAME.scp.
+make_table() {
+  local table=$out/$1 jobs
+  rm -f "$table".scp{,.options} "$table".[0-9]*.{ark,scp}{,.options} "$out"/log/list.*
+  jobs=$(prefix=$out/log/list. awk -v nj="$nj" '{ lines[NR] = $0 } END {
+    jobs = nj < NR ? nj : NR
+    for (n = 1; n <= NR; n++) print lines[n] >(ENVIRON["prefix"] (int((n - 1) * jobs / NR) + 1))
+    print jobs
+  }' <"$2")
+  run_jobs "JOB=1:$jobs" "$out/log/${3/-/_}.JOB.log" "${@:3}" "ark,scp:$table.JOB.ark,$table.JOB.scp"
+  # Paths become absolute, so that the table opens from any folder.
+  sort "$table".[0-9]*.scp | folder=$folder awk '{ n = split($0, part, "/"); print $1, ENVIRON["folder"] "/" part[n] }' \
+    >"$out/.$1.partial"
+  [ ! -f "$table.1.scp.options" ] || mv "$table.1.scp.options" "$table.scp.options"
+  mv "$out/.$1.partial" "$table.scp"
+  rm -f "$table".[0-9]*.scp{,.options}
+}
 
 if [ -f "$out/given.scp" ]; then
+  rm -f "$out/raw.scp.options"
   cp "$out/given.scp" "$out/raw.scp"
 else
+  [ -f "$out/wav.scp" ] || die "$data has no wav.scp; steps/import_data.sh takes ready-made features"
   rate=$out/rate.conf list=$out/wav.scp input=("scp:$out/log/list.JOB")
   [ -f "$rate" ] || rate=
   [ ! -f "$out/segments" ] || list=$out/segments input=(--segments="$out/log/list.JOB" "scp:$out/wav.scp")
-  lines=$(wc -l <"$list")
-  jobs=$((nj < lines ? nj : lines))
-  # A recording's segments stay together, so that it is read once.
-  sort -s -k2,2 "$list" | prefix=$out/log/list. awk -v jobs=$jobs -v lines="$lines" \
-    '{ print >(ENVIRON["prefix"] (int((NR - 1) * jobs / lines) + 1)) }'
-  run_jobs JOB=1:$jobs "$out/log/compute_feats.JOB.log" compute-feats --config="$rate" \
-    --config="$feats_config" "${input[@]}" "ark,scp:$out/raw.JOB.ark,$out/raw.JOB.scp"
-  # Paths become absolute, so that the table opens from any folder.
-  sort "$out"/raw.*.scp | folder=$folder awk '{ n = split($0, part, "/"); print $1, ENVIRON["folder"] "/" part[n] }' \
-    >"$out/raw.scp"
-  mv "$out/raw.1.scp.options" "$out/raw.scp.options"
-  rm -f "$out"/raw.*.scp "$out"/raw.*.*.options
+  sort -s -k2,2 "$list" >"$out/log/list" # a recording's segments stay together, so that it is read once
+  make_table raw "$out/log/list" compute-feats --config="$rate" --config="$feats_config" "${input[@]}"
 fi
-
-run_jobs "$out/log/normalize_feats.log" normalize-feats --config="$normalize_config" \
-  --utt2spk="ark:$out/utt2spk" "scp:$out/raw.scp" "ark,scp:$folder/feats.ark,$out/feats.scp"
+make_table feats "$out/raw.scp" normalize-feats --config="$normalize_config" --utt2spk="ark:$out/utt2spk" \
+  --speaker-feats="scp:$out/raw.scp" "scp:$out/log/list.JOB"
 run_here "$out/log/count_frames.log" count-frames --data="$out" "scp:$out/feats.scp" "$out/utt2num_frames"
 end_step

@@ -2,9 +2,9 @@
 # Build <dir>/graph, and with --dev choose its weights and leave what they recognise in <dir>/hyp.txt.
 # Usage: steps/make_graph.sh [options] <model> <lang> <grammar-source> <dir>
 # Example: steps/make_graph.sh --dev data/dev exp/dph/final.mdl data/lang data/lm/lm.arpa exp/dph/decode_dev_words
-units=words   # words or phones
-grammar=arpa  # arpa; or free, sentences or connectivity, from a file of transcripts (free takes "all" too); or keywords
-dev=          # development data dir
+units=words  # words or phones
+grammar=arpa # arpa; or free, sentences or connectivity, from a file of transcripts (free takes "all" too); or keywords
+dev=         # development data dir
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 4 "$@"
 model=$1 lang=$2 source=$3 dir=$4

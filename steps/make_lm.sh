@@ -9,13 +9,13 @@ min_count=1          # X-gram: keep a history only if seen this often
 min_divergence=0     # X-gram: keep a history only this far from its back-off, in nats
 classes=             # a file of lines 'CLASS word word ...'
 widen=false          # give every word of the lexicon some probability
-held_out=            # a data dir on which to log the perplexity
+dev=                 # development data dir, on which to log the perplexity
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 3 "$@"
 data=$1 lang=$2 dir=$3
 
-begin_step "$dir" "$data/text" "$lang" "${held_out:+$held_out/text}"
+begin_step "$dir" "$data/text" "$lang" "${dev:+$dev/text}"
 run_here "$dir/log/make_lm.log" est-ngram --lang="$lang" --units="$units" --order="$order" \
   --smoothing="$smoothing" --min-count="$min_count" --min-divergence="$min_divergence" --classes="$classes" \
-  --widen="$widen" --held-out="${held_out:+$held_out/text}" "$data/text" "$dir/lm.arpa"
+  --widen="$widen" --dev-text="${dev:+$dev/text}" "$data/text" "$dir/lm.arpa"
 end_step

@@ -7,11 +7,10 @@
 settings="msp msp_discrete spc" # MSP with mixtures or a codebook, and SPC
 sizes=500                       # of the merged triphones; empty for none
 tests="test"                    # data dirs under data/ to decode
-variants=false                  # score against the nearest pronunciation, not the first
+any_pronunciation=false         # score against the nearest pronunciation, not the first
 conf=                           # the folder of paper_{msp,spc}_*.conf; by default that of egs/custom
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 0 "$@"
-export PHONEMARK_NJ=$nj train_cmd=$cmd
 conf=${conf:-$PHONEMARK_CONF}
 read -r -a tests <<<"$tests"
 
@@ -29,7 +28,7 @@ for setting in $settings; do
       "data/$name" "$data/$name"
   done
   previous=$paper
-  decode=(steps/recognize.sh --units phones --variants "$variants")
+  decode=(steps/recognize.sh --units phones --any-pronunciation "$any_pronunciation")
   as_written=("${decode[@]}" --grammar connectivity --variant connectivity --dev "" --config "${both}_decode.conf")
 
   steps/train_msp.sh --dev "$data/dev" --duration false --density "$density" --start-config "${own}_start.conf" \

@@ -10,7 +10,7 @@ max_tests=0 # in a fold, taken evenly; 0 takes all
 expect_arguments 4-999 "$@"
 dir=$2 conf=$PHONEMARK_CONF/paper_plsl folds=("${@:3}")
 
-"$PHONEMARK_ROOT/steps/make_feats.sh" --nj "$nj" --cmd "$cmd" --feats-config "${conf}_feats.conf" "$1" "$dir/data"
+"$PHONEMARK_ROOT/steps/make_feats.sh" --feats-config "${conf}_feats.conf" "$1" "$dir/data"
 begin_step "$dir" "$dir/data" "${folds[@]}" "$conf"_*.conf
 run_jobs "$dir/log/tables.log" tabulate-plsl --config="${conf}_segment.conf" --config="${conf}_decode.conf" \
   --spk2group="$spk2group" --word2group="$word2group" --max-tests="$max_tests" --utt2spk="ark:$dir/data/utt2spk" \

@@ -3,8 +3,8 @@
 # decode_<set>_<phones|words|keywords>[_variant]. <lang> may be - for words. Data without text is left alone.
 # Usage: steps/score.sh [options] <data> <lang> <decode-dir>
 # Example: steps/score.sh data/test data/lang exp/dph/decode_test_words
-keywords=      # a file of the only words to score
-variants=false # for phones: take the pronunciation nearest the hypothesis, not the first
+keywords=               # a file of the only words to score
+any_pronunciation=false # score phones against the nearest pronunciation, not the first
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 3 "$@"
 data=$1 lang=$2 dir=${3%/}/scoring
@@ -24,7 +24,7 @@ speakers=
 
 begin_step "$dir" "$data/text" "$speakers" "$lang" "$3/hyp.txt"
 rm -f "$dir/summary.json"
-compute-errors --print-args=false --lang="$lang" --units="$units" --variants="$variants" \
+compute-errors --print-args=false --lang="$lang" --units="$units" --any-pronunciation="$any_pronunciation" \
   --keywords="$keywords" --utt2spk="$speakers" --details="$dir" "$data/text" "$3/hyp.txt" >"$dir/.wer.partial"
 mv "$dir/.wer.partial" "$dir/best_wer"
 grep -E '^(%WER|Keywords)' "$dir/best_wer"

@@ -8,7 +8,6 @@ penalties=   # insertion penalties at which to draw misses against false alarms,
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 5 "$@"
 train=$1 lang=$2 keywords=$3 dir=$4 data=$5
-export PHONEMARK_NJ=$nj train_cmd=$cmd
 model=$dir/spotter/final.mdl tuned=$dir/decode_dev_keywords decoded=$dir/decode_$(basename "$data")_keywords
 
 begin_step "$dir/spotter" "$train" "$lang" "$dir/final.mdl" "$dir/ali.ark" "$dev" "$data"

@@ -10,7 +10,6 @@ expect_arguments 3 "$@"
 data=$1 lang=$2 dir=$3
 conf=$PHONEMARK_CONF
 
-export PHONEMARK_NJ=$nj train_cmd=$cmd
 "$PHONEMARK_ROOT/steps/make_feats.sh" --feats-config "${feats_config:-$conf/aligner_feats.conf}" \
   --normalize-config "$conf/aligner_normalize.conf" "$data" "$dir/feats"
 corrected=()

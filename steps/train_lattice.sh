@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
 # Build one of the segment papers' structures as they describe it. Decode it with steps/decode_plsl.sh.
 # Usage: steps/train_lattice.sh [options] <data> <dir>
-# Example: steps/train_lattice.sh --structure reduced --iterations 2 --codes 128 data/train exp/paper_plsl
+# Example: steps/train_lattice.sh --structure reduced --iterations 2 --codebook-size 128 data/train exp/paper_plsl
 structure=reduced # A to G, or reduced
 iterations=0      # reduced: further rounds of aligning and reducing
 per_block=2       # F and G: centroids in a block
 groups=64         # G: units shared by all words
-codes=0           # size of a codebook; 0 makes none
+codebook_size=0   # size of a codebook; 0 makes none
 spk2group=        # a file of speakers and their groups, which are then aligned separately
 conf=             # a folder of paper_plsl_*.conf files; by default that of egs/custom
 . "$(dirname "$0")/../utils/step.sh"
@@ -15,7 +15,7 @@ expect_arguments 2 "$@"
 dir=$2 data=$2/data conf=${conf:-$PHONEMARK_CONF}/paper_plsl
 model=$dir/.next.partial speakers=--utt2spk=ark:$data/utt2spk
 
-"$PHONEMARK_ROOT/steps/make_feats.sh" --nj "$nj" --cmd "$cmd" --feats-config "${conf}_feats.conf" "$1" "$data"
+"$PHONEMARK_ROOT/steps/make_feats.sh" --feats-config "${conf}_feats.conf" "$1" "$data"
 begin_step "$dir" "$data" "$conf"_*.conf
 cp "${conf}_feats.conf" "$dir/feats.conf"
 
@@ -38,6 +38,6 @@ case $structure in
     done
     ;;
 esac
-[ "$codes" -eq 0 ] || cluster codes --codes="$codes"
+[ "$codebook_size" -eq 0 ] || cluster codes --codebook-size="$codebook_size"
 mv "$model" "$dir/final.mdl"
 end_step

@@ -5,7 +5,7 @@
 dev=          # development data dir: the held-out curves, and the choice of a minimum duration
 duration=true # choose that minimum
 density=      # mixtures or discrete
-labels=       # a CTM file of phones to start from
+boundaries=   # a CTM file of phones to start from
 start_config= # options of both init-msp and est-msp: how points start
 init_config=  # options of init-msp
 move_config=  # options of est-msp that merge-triphones shares: how points move
@@ -19,9 +19,9 @@ rm -f "$dir/tables/durations.tsv"
 corpus=("$lang" "scp:$data/feats.scp" "ark:$data/text")
 est=(est-msp --config="$start_config" --config="$move_config" --config="$est_config" --points="ark:$dir/first.ark")
 run_on_corpus "$data" "$dir/log/init.log" init-msp --config="$start_config" --config="$init_config" \
-  ${density:+--density="$density"} --labels="$labels" "${corpus[@]}" "$dir/0.mdl" "ark:$dir/first.ark"
+  ${density:+--density="$density"} --boundaries="$boundaries" "${corpus[@]}" "$dir/0.mdl" "ark:$dir/first.ark"
 run_on_corpus "$data" "$dir/log/train.log" "${est[@]}" --report="$dir" \
-  --held-out-feats="${dev:+scp:$dev/feats.scp}" --held-out-text="${dev:+ark:$dev/text}" \
+  --dev-feats="${dev:+scp:$dev/feats.scp}" --dev-text="${dev:+ark:$dev/text}" \
   "$dir/0.mdl" "${corpus[@]}" "$dir/0.mdl" "ark:$dir/first.ark"
 if [ -n "$dev" ] && $duration; then
   run_on_corpus "$dev" "$dir/log/duration.log" tune-duration --table="$dir/tables/durations.tsv" \

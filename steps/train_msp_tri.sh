@@ -13,7 +13,7 @@ begin_step "$dir" "$data" "$lang" "$dev" "$mono/final.mdl" "$mono/ali.ark"
 run_on_corpus "$data" "$dir/log/merge.log" merge-triphones --sizes="$size" --alignments="ark:$mono/ali.ark" \
   --report="$dir" "$mono/final.mdl" "$lang" "scp:$data/feats.scp" "$dir/0.mdl"
 run_on_corpus "$data" "$dir/log/train.log" est-msp --iterations="$iterations" --points="ark:$mono/points.ark" \
-  --held-out-feats="${dev:+scp:$dev/feats.scp}" --held-out-text="${dev:+ark:$dev/text}" --report="$dir" \
+  --dev-feats="${dev:+scp:$dev/feats.scp}" --dev-text="${dev:+ark:$dev/text}" --report="$dir" \
   "$dir/0.mdl" "$lang" "scp:$data/feats.scp" "ark:$data/text" \
   "$dir/final.mdl" "ark:$dir/points.ark" "ark:$dir/ali.ark"
 rm "$dir/0.mdl"

@@ -11,7 +11,6 @@ boundaries=  # corrected phone boundaries, which seed the aligner
 expect_arguments 3-99 "$@"
 data=$1 lang=$2
 shift 2
-export PHONEMARK_NJ=$nj train_cmd=$cmd
 
 built=
 build() {

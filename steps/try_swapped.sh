@@ -7,7 +7,6 @@ every=20 # one utterance in this many gets the transcript of the next such utter
 expect_arguments 3 "$@"
 data=$1 lang=$2 dir=$3
 
-export PHONEMARK_NJ=$nj train_cmd=$cmd
 steps/import_data.sh "$data" "$dir/data"
 awk -v every="$every" '
   { key[NR] = $1; $1 = ""; words[NR] = $0 }

@@ -4,6 +4,7 @@ import ast
 
 LAYERS = [
     ["errors", "arrays", "option"],
+    ["kernel"],
     ["io"],
     ["features", "lang"],
     ["density"],

@@ -12,6 +12,7 @@ cmd=${train_cmd:-utils/run.py}
 # shellcheck source=../path.sh
 . "$_utils/../path.sh"
 case $cmd in utils/*) [ -d utils ] || cmd="$(printf %q "$PHONEMARK_ROOT")/$cmd" ;; esac
+export PHONEMARK_NJ=$nj train_cmd=$cmd # for the steps that this one calls
 _settings+=("$@")
 export PHONEMARK_CONF=$PHONEMARK_ROOT/conf # the settings that steps share; it is here after `phonemark new`
 [ -d "$PHONEMARK_CONF" ] || PHONEMARK_CONF=$PHONEMARK_ROOT/egs/custom/conf

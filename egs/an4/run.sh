@@ -31,8 +31,8 @@ fi
 if stage 2 "Lexicon and language model"; then
   steps/prepare_lang.sh --lexicon data/local/lexicon.txt --first-pronunciations "$first" data/train_all data/lang
   if [ "$task" = phones ]; then
-    steps/make_lm.sh --units phones --order 4 --held-out data/dev data/train data/lang data/lm
-    steps/make_lm.sh --units phones --order 2 --held-out data/dev data/train data/lang data/bigram
+    steps/make_lm.sh --units phones --order 4 --dev data/dev data/train data/lang data/lm
+    steps/make_lm.sh --units phones --order 2 --dev data/dev data/train data/lang data/bigram
   fi
 fi
 

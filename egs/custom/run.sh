@@ -56,7 +56,7 @@ if stage 2 "Lexicon and language model"; then
   if [ -n "$dev" ] && [ -z "$lm" ]; then
     widen=true # to words that the text lacks, unless the lexicon is a whole language's
     [ "$(wc -l <data/lang/lexiconp.txt)" -le 30000 ] || widen=false
-    steps/make_lm.sh --units "$task" --order "${lm_order:-$order}" --widen $widen --held-out $dev \
+    steps/make_lm.sh --units "$task" --order "${lm_order:-$order}" --widen $widen --dev $dev \
       data/train data/lang data/lm
     [ "$task" = words ] || steps/make_lm.sh --units phones --order "${lm_order:-2}" data/train data/lang data/bigram
   fi

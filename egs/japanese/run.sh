@@ -35,7 +35,8 @@ fi
 if stage 3 "Train, and recognise phones"; then
   steps/train_systems.sh --task phones data/train data/lang "${systems[@]}"
   for system in "${systems[@]}"; do
-    steps/recognize.sh --units phones --variants true "exp/$system" data/lang data/bigram/lm.arpa "${tests[@]}"
+    steps/recognize.sh --units phones --any-pronunciation true \
+      "exp/$system" data/lang data/bigram/lm.arpa "${tests[@]}"
   done
 fi
 
@@ -52,13 +53,14 @@ if stage 5 "Segment lattices from one example of each shared word" && $papers; t
   steps/compare_plsl.sh data/shared_train data/shared_test exp/plsl_shared
 fi
 
+as_written=(steps/msp_papers.sh --sizes "" --tests "test other_voices" --any-pronunciation true)
 if stage 6 "The MSP paper as written" && $papers; then
-  steps/msp_papers.sh --settings "msp msp_discrete" --sizes "" --tests "test other_voices" --variants true
+  "${as_written[@]}" --settings "msp msp_discrete"
 fi
 
-if stage 7 "The number of merged triphones, and the SPC paper, with --sweeps true" && $sweeps; then
-  local/japanese_sweeps.sh "$recipe/conf"
-  steps/msp_papers.sh --settings spc --sizes "" --tests "test other_voices" --variants true
+if stage 7 "The SPC paper, and the number of merged triphones, with --sweeps true" && $sweeps; then
+  "${as_written[@]}" --settings spc
+  local/japanese_sweeps.sh
 fi
 
 if stage 8 "Report"; then

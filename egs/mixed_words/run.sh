@@ -17,7 +17,7 @@ fi
 
 if stage 1 "Train, and make a codebook"; then
   steps/train_plsl.sh data/train exp/plsl
-  steps/train_plsl.sh --codes 128 data/train exp/plsl_128
+  steps/train_plsl.sh --codebook-size 128 data/train exp/plsl_128
 fi
 
 if stage 2 "Recognise"; then

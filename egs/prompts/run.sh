@@ -29,8 +29,8 @@ fi
 
 if stage 2 "Lexicon and language model"; then
   steps/prepare_lang.sh "${spelling[@]}" --first-pronunciations true data/train_all data/lang
-  steps/make_lm.sh --units phones --order 4 --held-out data/dev data/train data/lang data/lm
-  steps/make_lm.sh --units phones --order 2 --held-out data/dev data/train data/lang data/bigram
+  steps/make_lm.sh --units phones --order 4 --dev data/dev data/train data/lang data/lm
+  steps/make_lm.sh --units phones --order 2 --dev data/dev data/train data/lang data/bigram
 fi
 
 if stage 3 "Train"; then

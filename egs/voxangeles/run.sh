@@ -9,7 +9,7 @@ experiments=false # add what each part is worth, seeded training and swapped tra
 . "$(dirname "$0")/utils/recipe.sh"
 choose_systems "${systems[*]}" "$RECOGNISERS aligner"
 start_recipe corpus
-scoring=(--reference data/local/reference.ctm --groups data/local/halves)
+scoring=(--reference data/local/reference.ctm --utt2group data/local/halves)
 
 if stage 0 "Get the corpus"; then
   local/prepare_voxangeles.py --print-args=false --corpus="$corpus" data/local
@@ -41,7 +41,7 @@ if stage 4 "Experiments, with --experiments true" && $experiments; then
   awk 'NR % 10 == 0 { print $1, "seeds"; next } { print $1, "others" }' data/train/text >data/local/seeded
   awk 'NR == FNR { group[$1] = $2; next } group[$1] == "seeds"' data/local/{seeded,reference.ctm} >data/local/seeds.ctm
   steps/train_aligner.sh --boundaries data/local/seeds.ctm data/train data/lang exp/aligner_seeded
-  steps/align.sh "${scoring[@]}" --groups data/local/seeded data/train data/lang exp/aligner_seeded{,/ali_train}
+  steps/align.sh "${scoring[@]}" --utt2group data/local/seeded data/train data/lang exp/aligner_seeded{,/ali_train}
   steps/try_swapped.sh data/train data/lang exp/aligner_swapped
 fi
 

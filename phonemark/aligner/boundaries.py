@@ -37,7 +37,7 @@ class BoundaryModel:
         scores[frames < parts.shortest[units, None]] = -60.0
         scores[frames < 1] = -np.inf
         scores[[0, -1]] = 0.0  # the silences at the ends, which may be missing
-        return scores  # type: ignore[no-any-return]
+        return scores
 
 
 def spectral_change(feats: Floats) -> Floats:
@@ -98,7 +98,7 @@ def estimate_boundaries(parts: PhoneParts, stats: dict[str, Floats]) -> Boundary
 def manner_pairs(parts: PhoneParts, units: Ints) -> Ints:
     """For each boundary between the units, its cell in a flattened table of manners × manners."""
     manners = parts.manners[units]
-    return manners[:-1] * (parts.manners.max() + 1) + manners[1:]  # type: ignore[no-any-return]
+    return manners[:-1] * (parts.manners.max() + 1) + manners[1:]
 
 
 def pair_means(parts: PhoneParts, counts: Floats, sums: Floats) -> Floats:

@@ -55,7 +55,7 @@ class PartGaussians:
         """Each window's frames under that window's unit."""
         whitened = (windows - self.means[units, None]) @ self.whiteners[self.families[units]]
         scores = -0.5 * np.einsum("wtd,wtd->wt", whitened, whitened)
-        return scores + self.log_scales[self.families[units], None]  # type: ignore[no-any-return]
+        return scores + self.log_scales[self.families[units], None]
 
 
 def gaussian_statistics(parts: PhoneParts, feats: Floats, units: Ints) -> dict[str, Floats]:

@@ -8,12 +8,12 @@ The mean of each b_n is nearer the truth than the single best path is.
 from dataclasses import replace
 
 import numpy as np
-from numba import njit
 
 from phonemark.aligner.boundaries import spectral_change
 from phonemark.aligner.gaussians import PartGaussians
 from phonemark.aligner.units import PhoneParts
 from phonemark.arrays import Array, Floats, Ints
+from phonemark.kernel import kernel
 from phonemark.search.segmentation import Segmentation
 
 REACH = 24  # frames that a boundary may move at once
@@ -52,7 +52,7 @@ def refine(
 def _in_order(edges: Floats, frames: int) -> Floats:
     """At least a frame apart, as they are already unless the floor was reached."""
     steps = np.arange(len(edges))
-    return np.clip(np.maximum.accumulate(edges - steps), 0, frames - steps[-1]) + steps  # type: ignore[no-any-return]
+    return np.clip(np.maximum.accumulate(edges - steps), 0, frames - steps[-1]) + steps
 
 
 def _split_scores(density: PartGaussians, feats: Floats, candidates: Ints, left: Ints, right: Ints) -> Floats:
@@ -61,7 +61,7 @@ def _split_scores(density: PartGaussians, feats: Floats, candidates: Ints, left:
     return np.cumsum(density.window_scores(windows, left) - density.window_scores(windows, right), axis=1)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def boundary_posteriors(weights: Floats, durations: Floats) -> Floats:
     """The forward-backward algorithm on a chain of boundaries, each with K candidates.
 
@@ -86,4 +86,4 @@ def boundary_posteriors(weights: Floats, durations: Floats) -> Floats:
                 total += ahead[j] * onward[j]
             backward[n, i] = total
     posteriors = forward * backward
-    return posteriors / posteriors.sum(axis=1).reshape(-1, 1)  # type: ignore[no-any-return]
+    return posteriors / posteriors.sum(axis=1).reshape(-1, 1)

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Mapping
 from contextlib import suppress
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ from phonemark.io.ctm import Interval
 from phonemark.lang.lexicon import Lexicon
 from phonemark.search.clock import Clock
 from phonemark.search.model import AcousticModel
-from phonemark.search.segmentation import Segmentation, tolerant_graph, transcript_path
+from phonemark.search.segmentation import Segmentation, tolerant_graphs, transcript_path
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus
 
@@ -66,7 +65,7 @@ def train_aligner(
 
 
 def accumulate_start(block: Block, parts: PhoneParts, lexicon: Lexicon) -> Statistics | None:
-    feats, seeds = dict(zip(block.keys, block.split(block.feats), strict=True)), block.notes.get("seeds", {})
+    feats, seeds = block.by_key(block.feats), block.notes.get("seeds", {})
     cuts = {
         key: cut
         for key, words in zip(block.keys, block.transcripts, strict=True)
@@ -82,7 +81,7 @@ def accumulate_start(block: Block, parts: PhoneParts, lexicon: Lexicon) -> Stati
 def accumulate(block: Block, model: AcousticModel, lexicon: Lexicon, search: bool) -> Statistics | None:
     """Move the block's boundaries, and count its frames as if one speaker had spoken them all."""
     (parts, density), seeds = pieces_of(model), block.notes.get("seeds", {})
-    feats = dict(zip(block.keys, block.split(block.feats), strict=True))
+    feats = block.by_key(block.feats)
     cuts: dict[str, Segmentation] = block.notes.setdefault("cuts", dict(seeds))
     models, neutral, moved, edges = _adapted_models(block, model, feats, cuts), {}, 0.0, 0
     for key, words in zip(block.keys, block.transcripts, strict=True):
@@ -101,7 +100,7 @@ def accumulate(block: Block, model: AcousticModel, lexicon: Lexicon, search: boo
 
 def accumulate_shifts(block: Block, model: AcousticModel) -> Floats:
     """For each pair of manners: the user's boundaries, and how much later than the model's they lie."""
-    parts, feats = pieces_of(model)[0], dict(zip(block.keys, block.split(block.feats), strict=True))
+    parts, feats = pieces_of(model)[0], block.by_key(block.feats)
     models = _adapted_models(block, model, feats, block.notes["cuts"])
     stats = np.zeros(((parts.manners.max() + 1) ** 2, 2))
     for key, seed in block.notes["seeds"].items():
@@ -118,8 +117,8 @@ def _adapted_models(
     block: Block, model: AcousticModel, feats: dict[str, Floats], cuts: dict[str, Segmentation]
 ) -> dict[str, AcousticModel]:
     models: dict[str, AcousticModel] = {}
-    for _, group in groupby(zip(block.speakers, block.keys, strict=True), key=lambda pair: pair[0]):
-        keys = [key for _, key in group if key in cuts]
+    for spoken in block.speaker_keys():
+        keys = [key for key in spoken if key in cuts]
         models.update(
             zip(keys, adapted(model, [feats[k] for k in keys], [cuts[k] for k in keys]), strict=True)
         )
@@ -129,10 +128,11 @@ def _adapted_models(
 def _searched(
     block: Block, key: str, model: AcousticModel, lexicon: Lexicon, words: list[str], feats: Floats
 ) -> Segmentation:
-    graphs, pauses = block.cache.setdefault("transcript graphs", {}), PauseOptions()
-    if key not in graphs:
-        graphs[key] = tolerant_graph(model, lexicon, words, pauses.pause_cost)
-    found = Segmentation.of(transcript_path(model, graphs[key], feats, len(words)))
+    pauses = PauseOptions()
+    if "graphs" not in block.cache:
+        graphs = tolerant_graphs(model.units, lexicon, block.transcripts, pauses.pause_cost)
+        block.cache["graphs"] = dict(zip(block.keys, graphs, strict=True))
+    found = Segmentation.of(transcript_path(model, block.cache["graphs"][key], feats, len(words)))
     return from_states(pieces_of(model)[0], found, pauses.min_pause / Clock(model.front_end).shift)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from phonemark.aligner.phonetics import Sound, describe
 from phonemark.arrays import Ints
 from phonemark.io.modelfile import stored
+from phonemark.lang.symbols import FIRST_SPOKEN_ID
 from phonemark.search.model import State, Triphone
 
 SILENCE_UNIT, UNKNOWN_UNIT = range(2)
@@ -32,7 +33,9 @@ class PhoneParts:
         """`shortest` is a phone's least number of frames. Without `phonetics` the names mean nothing."""
         sounds = describe(phones)
         if not phonetics:
-            sounds[2:] = [Sound("unread", "unread", phone) for phone in phones[2:]]
+            sounds[FIRST_SPOKEN_ID:] = [
+                Sound("unread", "unread", phone) for phone in phones[FIRST_SPOKEN_ID:]
+            ]
         sizes = np.array([1 + sound.has_release for sound in sounds])
         parts = [(sound, part) for sound, size in zip(sounds, sizes, strict=True) for part in range(size)]
         labels = [

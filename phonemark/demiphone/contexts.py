@@ -9,7 +9,7 @@ from phonemark.demiphone.topology import STATES
 from phonemark.density.kmeans import sum_by_label
 from phonemark.density.mixtures import powers
 from phonemark.errors import InputError
-from phonemark.search.alignment import FRAMES, POSITION
+from phonemark.search.alignment import FRAMES, POSITION, visits_in_context
 from phonemark.search.model import Triphone
 from phonemark.training.alignments import aligned_frames, alignments_of
 from phonemark.training.blocks import Block
@@ -40,14 +40,13 @@ def accumulate_contexts(block: Block, phones: int) -> KeyedRows | None:
     alignments = [alignment for alignment in alignments_of(block) if alignment]
     if not alignments:
         return None
-    triphones = np.array([triphone for alignment in alignments for triphone in alignment.triphones])
-    visits = np.concatenate([alignment.visits for alignment in alignments])
+    visits, triphones, owners = visits_in_context(alignments)
     if triphones.max() >= phones or visits[:, POSITION].max() >= STATES:
         raise InputError("the alignments are not those of a hidden Markov model with this lang dir's phones")
     keys, index, counts = np.unique(
         np.ravel_multi_index(tuple(triphones.T), _key_shape(phones)), return_inverse=True, return_counts=True
     )
-    states = STATES * index[np.cumsum(visits[:, POSITION] == 0) - 1] + visits[:, POSITION]
+    states = STATES * index[owners] + visits[:, POSITION]
     frames = powers(block.feats[aligned_frames(block)])
     sums = sum_by_label(frames, np.repeat(states, visits[:, FRAMES]), STATES * len(keys))
     return KeyedRows(keys, np.column_stack([counts, sums.reshape(len(keys), -1)]))

@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from phonemark.arrays import Ints
-from phonemark.demiphone.topology import CONTEXT_FREE, STATES, two_demiphones, whole_phone
+from phonemark.demiphone.topology import STATES, two_demiphones, whole_phone
 from phonemark.io.modelfile import stored
+from phonemark.lang.symbols import FIRST_SPOKEN_ID
 from phonemark.search.model import State, Triphone
 
 ANY, BOUNDARY = -1, -2  # as a context: whatever comes; the edge of a word, the paper's F
@@ -109,7 +110,7 @@ def count_names(counts: Mapping[Triphone, int], across_words: bool) -> Counter[N
     """The counts of the triphones of speech, as a unit set sees them."""
     names: Counter[Name] = Counter()
     for triphone, count in counts.items():
-        if triphone.phone >= CONTEXT_FREE:
+        if triphone.phone >= FIRST_SPOKEN_ID:
             names[name_of(triphone, across_words)] += count
     return names
 

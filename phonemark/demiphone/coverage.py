@@ -3,24 +3,26 @@
 from collections import Counter
 from collections.abc import Iterable
 
+import numpy as np
+
 from phonemark.demiphone.counted import ANY, CountedUnits, Name, count_names, halves
-from phonemark.demiphone.topology import CONTEXT_FREE, STATES
+from phonemark.demiphone.topology import STATES
 from phonemark.lang.lexicon import Lexicon
-from phonemark.lang.symbols import SILENCE_ID
-from phonemark.search.model import Triphone
+from phonemark.lang.symbols import FIRST_SPOKEN_ID
+from phonemark.search.model import Triphone, triphones_of
 
 Table = list[list[str | int]]  # the first row is the header
 
 
 def count_triphones(transcripts: Iterable[list[str]], lexicon: Lexicon) -> Counter[Triphone]:
     """From transcription alone: first pronunciations, and no pauses between words."""
-    counts: Counter[Triphone] = Counter()
-    for words in transcripts:
-        spoken = [lexicon.pronunciations(word)[0].phones for word in words]
-        phones = [SILENCE_ID, *(phone for word in spoken for phone in word), SILENCE_ID]
-        ends = [True, *(index == len(word) - 1 for word in spoken for index in range(len(word)))]
-        counts.update(map(Triphone, phones, phones[1:], phones[2:], ends, ends[1:]))
-    return counts
+    texts = [[lexicon.pronunciations(word)[0].phones for word in words] for words in transcripts if words]
+    spoken = [word for text in texts for word in text]
+    if not spoken:
+        return Counter()
+    ends_word = np.concatenate([np.arange(len(word)) == len(word) - 1 for word in spoken])
+    rows = triphones_of(np.concatenate(spoken), ends_word, np.array([sum(map(len, text)) for text in texts]))
+    return Counter(map(Triphone._make, rows.tolist()))
 
 
 def saturation_table(counts: Counter[Triphone], thresholds: list[int], across_words: bool) -> Table:
@@ -42,9 +44,9 @@ def composition_table(sets: list[CountedUnits]) -> Table:
     table: Table = [["set", "both contexts", "right context", "left context", "no context", "states"]]
     for units in sets:
         sides = Counter((left != ANY, right != ANY) for left, _, right in units.first_unit)
-        context_free = (len(units.phones) - CONTEXT_FREE) * (1 if units.kind == "trl" else 2)
+        context_free = (len(units.phones) - FIRST_SPOKEN_ID) * (1 if units.kind == "trl" else 2)
         dependent = [sides[True, True], sides[False, True], sides[True, False]]
-        table.append([units.kind, *dependent, context_free, units.size - STATES * CONTEXT_FREE])
+        table.append([units.kind, *dependent, context_free, units.size - STATES * FIRST_SPOKEN_ID])
     return table
 
 

@@ -8,14 +8,13 @@ import numpy as np
 from phonemark.arrays import Floats, Ints
 from phonemark.demiphone.contexts import context_statistics
 from phonemark.demiphone.counted import CountedUnits
-from phonemark.demiphone.topology import CONTEXT_FREE
 from phonemark.density.kmeans import lbg, nearest, sum_by_label
 from phonemark.density.mixtures import Mixtures, powers
 from phonemark.errors import InputError
 from phonemark.io.modelfile import stored
 from phonemark.lang.lexicon import Lexicon
-from phonemark.lang.symbols import SILENCE_ID
-from phonemark.search.model import AcousticModel, State, Triphone, Units
+from phonemark.lang.symbols import FIRST_SPOKEN_ID, SILENCE_ID
+from phonemark.search.model import CENTRE, AcousticModel, State, Triphone, Units
 from phonemark.training.alignments import alignments_of, set_alignments
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus
@@ -92,7 +91,7 @@ def add_fillers(corpus: Corpus, model: AcousticModel, count: int) -> AcousticMod
         raise InputError("fillers need a model with plain mixtures, such as dph, trl or tri")
     corpus, phones = corpus.sample(_SAMPLE_FRAMES), len(model.units.phones)
     contexts = context_statistics(corpus, phones)
-    by_phone = sum_by_label(contexts.sums.sum(axis=1), contexts.triphones[:, 1], phones)
+    by_phone = sum_by_label(contexts.sums.sum(axis=1), contexts.triphones[:, CENTRE], phones)
     described = list(corpus.map(describe_syllables, by_phone[:, 1] / np.maximum(by_phone[:, 0], 1)))
     sums: dict[str, Floats] = {}
     for name, part in (token for block in described for utterance in block for token in utterance):
@@ -102,7 +101,7 @@ def add_fillers(corpus: Corpus, model: AcousticModel, count: int) -> AcousticMod
     centres = lbg(shapes, count, weights=stats[:, :, 0].sum(axis=1))
     clusters = nearest(shapes, centres)
 
-    units = FillerUnits(CountedUnits.monophones(model.units.phones[:CONTEXT_FREE]), len(centres))
+    units = FillerUnits(CountedUnits.monophones(model.units.phones[:FIRST_SPOKEN_ID]), len(centres))
     filler_of = {
         name: units.phones[units.fillers[cluster]] for name, cluster in zip(sums, clusters, strict=True)
     }
@@ -114,7 +113,7 @@ def add_fillers(corpus: Corpus, model: AcousticModel, count: int) -> AcousticMod
     start = Mixtures.from_moments(np.vstack([silence, states]))
     fillers = AcousticModel(units, start, estimate_transitions(np.zeros((units.size, 3))))
     lexicon = Lexicon.from_entries(
-        [(name, [name], 1.0) for name in units.phones[CONTEXT_FREE:]], units.phones
+        [(name, [name], 1.0) for name in units.phones[FIRST_SPOKEN_ID:]], units.phones
     )
     fillers, _ = train(corpus, fillers, lexicon, _ITERATIONS, gaussians_for(corpus.frames) // 2, (1, 4, 7))
     return _joined(model, model.density, fillers, units)

@@ -15,7 +15,7 @@ from phonemark.density.kmeans import sum_by_label
 from phonemark.density.mixtures import Mixtures
 from phonemark.density.semicontinuous import SemiContinuous, paper_streams
 from phonemark.lang.lexicon import Lexicon
-from phonemark.search.model import AcousticModel, Units
+from phonemark.search.model import CENTRE, AcousticModel, Units
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus
 from phonemark.training.viterbi import accumulate, estimate_transitions
@@ -37,7 +37,7 @@ def from_alignments(corpus: Corpus, phones: list[str], options: UnitOptions) -> 
     sums = sum_by_label(stats.sums.reshape(labels.size, -1), labels.ravel(), units.size)
     if isinstance(units, CountedUnits):
         # A fall-back that the chosen units leave nothing for still has to serve unseen contexts.
-        whole = sum_by_label(stats.sums.reshape(len(labels), -1), stats.triphones[:, 1], len(phones))
+        whole = sum_by_label(stats.sums.reshape(len(labels), -1), stats.triphones[:, CENTRE], len(phones))
         scarce = np.flatnonzero(sums[: STATES * len(phones), 0] < _SCARCE_FRAMES)
         sums[scarce] = whole.reshape(STATES * len(phones), -1)[scarce]
     model = _model(corpus, units, sums)

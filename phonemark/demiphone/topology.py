@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from phonemark.search.model import State
 
 STATES = 4
-CONTEXT_FREE = 2  # silence and the unknown word come first among the phones, and take no context
 
 
 def two_demiphones(units: Sequence[int]) -> tuple[State, ...]:

@@ -23,7 +23,7 @@ def train_hmm(
     """Train from the corpus's alignments if it has any. A size of 0 is fitted to the data."""
     if model.adaptation or not isinstance(model.density, Mixtures | SemiContinuous):
         raise InputError("the model is not one that init-hmm makes")
-    model.check_dim(corpus.table[corpus.keys[0]])
+    model.check_dim(corpus.dim)
     is_context_free = model.units.size == STATES * len(model.units.phones)
     gaussians = gaussians or gaussians_for(corpus.frames) // (3 if is_context_free else 1)
     if "alignments" in corpus.blocks[0].notes:

@@ -14,14 +14,13 @@ import numpy as np
 from phonemark.arrays import Array, Floats, Ints
 from phonemark.demiphone.contexts import ContextStatistics
 from phonemark.demiphone.options import UnitOptions
-from phonemark.demiphone.topology import CONTEXT_FREE, STATES, two_demiphones, whole_phone
+from phonemark.demiphone.topology import STATES, two_demiphones, whole_phone
 from phonemark.density.kmeans import sum_by_label
 from phonemark.density.mixtures import moments
 from phonemark.io.modelfile import stored
-from phonemark.lang.symbols import SILENCE_ID
-from phonemark.search.model import State, Triphone
+from phonemark.lang.symbols import FIRST_SPOKEN_ID, SILENCE_ID
+from phonemark.search.model import CENTRE, ENDS_WORD, LEFT, RIGHT, STARTS_WORD, State, Triphone
 
-LEFT, PHONE, RIGHT, STARTS_WORD, ENDS_WORD = range(5)  # the fields of a Triphone
 LEAF = -1
 # In occurrences, since frames would flatter slow speech, whose frames repeat each other.
 MIN_LEAF_COUNT = {"dph_tree": 40, "tri": 60}
@@ -102,7 +101,7 @@ def find_questions(
     stats: ContextStatistics, phones: int, floor: Floats, word_edges: bool
 ) -> tuple[Ints, Array]:
     """A left neighbour is classed by how it ends, a right one by how it begins."""
-    by_phone = sum_by_label(stats.sums.reshape(len(stats.sums), -1), stats.triphones[:, PHONE], phones)
+    by_phone = sum_by_label(stats.sums.reshape(len(stats.sums), -1), stats.triphones[:, CENTRE], phones)
     by_phone = by_phone.reshape(phones, STATES, -1)
     questions = {}
     for field, side in (LEFT, by_phone[:, 2:]), (RIGHT, by_phone[:, :2]):
@@ -145,8 +144,8 @@ def grow_trees(phones: list[str], stats: ContextStatistics, leaves: int, options
             parts = rows[~says_yes[best]], rows[says_yes[best]]
             heapq.heappush(candidates, (-gains.max(), node, allowed[best], position, *parts))
 
-    for root in range(STATES * CONTEXT_FREE, len(nodes)):
-        propose(root, root % STATES, np.flatnonzero(triphones[:, PHONE] == root // STATES))
+    for root in range(STATES * FIRST_SPOKEN_ID, len(nodes)):
+        propose(root, root % STATES, np.flatnonzero(triphones[:, CENTRE] == root // STATES))
     for _ in range(leaves - len(nodes)):
         if not candidates:
             break

@@ -1,8 +1,10 @@
 """What a model needs in order to adapt to a speaker."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+from phonemark.density.fmllr import Statistics, prior_statistics
 from phonemark.density.lda import Projection
 from phonemark.density.mixtures import Mixtures
 from phonemark.io.modelfile import stored
@@ -20,3 +22,8 @@ class Adaptation:
     @property
     def input_dim(self) -> int:
         return self.projection.input_dim
+
+    @cached_property
+    def prior(self) -> Statistics:
+        """Those of one frame of the target's own speech."""
+        return prior_statistics(self.target, 1.0)

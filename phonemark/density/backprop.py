@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from phonemark.arrays import Floats, Ints
 from phonemark.density.network import activations
 from phonemark.io.modelfile import stored
+from phonemark.kernel import kernel
 
+Gradients = tuple[float, list[Floats]]  # with the loss
 _MOMENTUM, _SPREAD_MOMENTUM = 0.9, 0.99
 
 
@@ -22,7 +23,7 @@ def random_layers(sizes: list[int], random: np.random.Generator) -> list[Floats]
     return layers
 
 
-def gradients(layers: list[Floats], inputs: Floats, labels: Ints) -> tuple[float, list[Floats]]:
+def gradients(layers: list[Floats], inputs: Floats, labels: Ints) -> Gradients:
     """The loss −Σ_n log p(labels[n] | inputs[n]), and its gradient for each layer."""
     *outputs, errors = activations(layers, inputs)
     errors -= errors.max(axis=1, keepdims=True)
@@ -66,7 +67,7 @@ class Adam:
             _adam_step(layer, mean, spread, slope, more, np.float32(size), np.float32(1 - rate * decay))
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def _adam_step(
     weights: Floats,
     means: Floats,

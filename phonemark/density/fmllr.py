@@ -5,10 +5,10 @@ With ξ = (x, 1) and rows w_i, it maximises β log |det A| + Σ_i (w_i·k_i − 
 """
 
 import numpy as np
-from numba import njit
 
 from phonemark.arrays import Floats, Ints
 from phonemark.density.mixtures import Mixtures
+from phonemark.kernel import kernel
 
 Statistics = dict[str, Floats]  # "frames" β, "linear" k, and "quadratic" G as lower triangles
 _FRAMES_AT_ONCE = 256
@@ -55,7 +55,7 @@ def estimate_transform(*parts: Statistics) -> Floats:
     return _update_rows(float(frames), np.asarray(linear), np.linalg.inv(quadratic)).astype(np.float32)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _outer_products(vectors: Floats) -> Floats:
     """The lower triangle of ξ ξᵀ for each row ξ."""
     dim = vectors.shape[1]
@@ -68,7 +68,7 @@ def _outer_products(vectors: Floats) -> Floats:
     return products
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _update_rows(frames: float, linear: Floats, inverses: Floats) -> Floats:
     """w_i = (α p_i + k_i) G_i⁻¹, with p_i row i's cofactors and α the positive root of a quadratic."""
     dim = len(linear)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from phonemark.arrays import Floats, Ints
+from phonemark.kernel import kernel, plain
 
 _ROWS_AT_ONCE = 8192
 
@@ -19,7 +20,12 @@ def nearest(points: Floats, centres: Floats) -> Ints:
 
 def sum_by_label(values: Floats, labels: Ints, size: int) -> Floats:
     """Row k is the sum of the rows of `values` whose label is k."""
-    return np.stack([np.bincount(labels, column, size) for column in values.T], axis=1)
+    sums = np.zeros((size, values.shape[1]))
+    values = plain(values, np.float32 if values.dtype == np.float32 else np.float64)
+    if len(labels) != len(values) or ((labels < 0) | (labels >= size)).any():  # the loop checks no bounds
+        raise ValueError("each row needs a label from 0 up to the size")
+    _add_rows(values, labels.astype(np.int64), sums)
+    return sums
 
 
 def lloyd(points: Floats, centres: Floats, iterations: int = 5, weights: Floats | None = None) -> Floats:
@@ -56,3 +62,11 @@ def lbg(points: Floats, size: int, iterations: int = 5, weights: Floats | None =
         centres[split] -= step
         centres = lloyd(points, centres, iterations, weights)
     return centres
+
+
+@kernel()
+def _add_rows(values: Floats, labels: Ints, sums: Floats) -> None:
+    for row in range(len(values)):
+        source, target = values[row], sums[labels[row]]
+        for column in range(len(source)):
+            target[column] += source[column]

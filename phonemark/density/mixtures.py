@@ -5,10 +5,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from phonemark.arrays import Floats, Ints
 from phonemark.io.modelfile import stored
+from phonemark.kernel import kernel, plain
 
 MIN_FRAMES_PER_GAUSSIAN = 20  # to earn a split
 _PRIOR_FRAMES = 10.0  # of the average variance, which steadies a scarce Gaussian
@@ -65,10 +65,11 @@ class Mixtures:
         """log p(x_t | u), frames × units."""
         if len(self.weights) == self.size:
             return powers(feats) @ self.coefficients[units].T
-        first, coefficients = _select(self.first, self.coefficients, units.astype(np.int64))
-        peaks, sums = _sum_exponentials(coefficients @ powers(feats).T, first)
-        peaks += np.log(sums, out=sums)
-        return np.ascontiguousarray(peaks.T)
+        first, coefficients, frames = _operands(
+            self.first, self.coefficients, plain(units, int), plain(feats)
+        )
+        peaks, sums = _sum_exponentials(coefficients @ frames.T, first)
+        return _add_transposed(peaks, np.log(sums, out=sums))
 
     def accumulate(self, feats: Floats, units: Ints) -> Floats:
         """Statistics of frames whose units are known; frames of unit -1 are left out."""
@@ -121,11 +122,7 @@ class Mixtures:
 
 def powers(feats: Floats) -> Floats:
     """(1, x, x²) for each frame."""
-    frames, dim = feats.shape
-    table = np.empty((frames, 2 * dim + 1), np.float32)
-    table[:, 0], table[:, 1 : dim + 1] = 1.0, feats
-    np.square(feats, out=table[:, dim + 1 :])
-    return table
+    return _powers(plain(feats))
 
 
 def moments(stats: Floats) -> tuple[Floats, Floats, Floats]:
@@ -136,9 +133,21 @@ def moments(stats: Floats) -> tuple[Floats, Floats, Floats]:
     return stats[..., 0], means, np.maximum(averages[..., dim:] - np.square(means), 0.0)
 
 
-@njit(cache=True, nogil=True)
-def _select(first: Ints, coefficients: Floats, units: Ints) -> tuple[Ints, Floats]:
-    """`first` and `coefficients` for some of the units."""
+@kernel()
+def _powers(feats: Floats) -> Floats:
+    dim = feats.shape[1]
+    table = np.empty((len(feats), 2 * dim + 1), np.float32)
+    for time in range(len(feats)):
+        frame, values, squares = feats[time], table[time, 1:], table[time, dim + 1 :]
+        table[time, 0] = 1.0
+        for column in range(dim):
+            values[column], squares[column] = frame[column], frame[column] * frame[column]
+    return table
+
+
+@kernel()
+def _operands(first: Ints, coefficients: Floats, units: Ints, feats: Floats) -> tuple[Ints, Floats, Floats]:
+    """`first` and `coefficients` for some of the units, and the frames' powers."""
     offsets = np.zeros(len(units) + 1, np.int64)
     for index, unit in enumerate(units):
         offsets[index + 1] = offsets[index] + first[unit + 1] - first[unit]
@@ -148,10 +157,20 @@ def _select(first: Ints, coefficients: Floats, units: Ints) -> tuple[Ints, Float
             source, target = coefficients[first[unit] + step], rows[offsets[index] + step]
             for column in range(len(source)):
                 target[column] = source[column]
-    return offsets, rows
+    return offsets, rows, _powers(feats)
 
 
-@njit(cache=True, nogil=True, fastmath=True, inline="always")
+@kernel()
+def _add_transposed(one: Floats, other: Floats) -> Floats:
+    total = np.empty(one.shape[::-1], np.float32)
+    for start in range(0, len(one), 16):  # as many rows as fill a cache line of the result
+        for column in range(len(total)):
+            for row in range(np.uint64(start), np.uint64(min(start + 16, len(one)))):
+                total[column, row] = one[row, column] + other[row, column]
+    return total
+
+
+@kernel(fastmath=True, inline="always")
 def _exp_of_negative(value: Any) -> Any:
     """e^x within 1e-5 for x ≤ 0, as (e^(x/64))^64. Unlike the library's, it runs on SIMD lanes."""
     one, small = np.float32(1), max(value, np.float32(-16)) * np.float32(1 / 64)
@@ -161,7 +180,7 @@ def _exp_of_negative(value: Any) -> Any:
     return result
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _sum_exponentials(log_densities: Floats, first: Ints) -> tuple[Floats, Floats]:
     """For each unit and frame: m = max_g l_g, and Σ_g exp(l_g − m)."""
     frames = log_densities.shape[1]
@@ -180,7 +199,7 @@ def _sum_exponentials(log_densities: Floats, first: Ints) -> tuple[Floats, Float
     return peaks, sums
 
 
-@njit(cache=True, nogil=True, fastmath=True, inline="always")
+@kernel(fastmath=True, inline="always")
 def _posteriors(coefficients: Floats, start: int, end: int, frame: Floats, shares: Floats) -> None:
     """γ_g for the Gaussians from `start` to `end`, into the same places of `shares`."""
     peak, total = np.float32(-1e30), np.float32(0)
@@ -196,7 +215,7 @@ def _posteriors(coefficients: Floats, start: int, end: int, frame: Floats, share
         shares[gaussian] /= total
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _accumulate(first: Ints, coefficients: Floats, frames: Floats, units: Ints, stats: Floats) -> None:
     shares = np.empty(len(coefficients), np.float32)
     for time, unit in enumerate(units):
@@ -209,7 +228,7 @@ def _accumulate(first: Ints, coefficients: Floats, frames: Floats, units: Ints, 
                         stats[gaussian, column] += share * frames[time, column]
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _expect(first: Ints, coefficients: Floats, frames: Floats, units: Ints) -> Floats:
     shares, expected = np.empty(len(coefficients), np.float32), np.zeros_like(frames)
     for time, unit in enumerate(units):

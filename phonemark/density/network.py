@@ -35,7 +35,7 @@ class Network:
 
     def joined(self, other: "Network") -> "Network":
         if not np.array_equal(self.lags, other.lags):
-            raise InputError("networks that are joined need the same --window and --stride")
+            raise InputError("networks that are joined need the same --window and --lag-step")
         log_priors = np.mean([each.log_priors for each in (self, other) for _ in each.members], axis=0)
         return Network(self.lags, self.members + other.members, log_priors)
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from phonemark.arrays import Array, Floats, Ints
 from phonemark.density.kmeans import lbg, nearest, sum_by_label
 from phonemark.density.mixtures import Mixtures, powers
 from phonemark.errors import InputError
 from phonemark.io.modelfile import stored
+from phonemark.kernel import kernel
 
 _PRIOR_FRAMES = 3.0  # spread evenly over a codebook, so that no weight is zero
 
@@ -103,7 +103,7 @@ class SemiContinuous:
         return SemiContinuous(self.dim, streams)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _largest(values: Floats, count: int) -> tuple[Ints, Floats]:
     """The columns and values of each row's `count` largest, in falling order."""
     columns = np.zeros((len(values), count), np.int64)

@@ -5,10 +5,15 @@ import numpy as np
 from phonemark.arrays import Floats, Ints
 
 
-def window_rows(offsets: Ints, lags: Ints) -> Ints:
-    """For each frame t, the rows t + lag, held inside its utterance; `offsets` bound the utterances."""
+def utterance_bounds(offsets: Ints) -> tuple[Ints, Ints]:
+    """For each frame, the first and the last of its utterance; `offsets` bound the utterances."""
     lengths = np.diff(offsets)
-    first, last = np.repeat(offsets[:-1], lengths), np.repeat(offsets[1:] - 1, lengths)
+    return np.repeat(offsets[:-1], lengths), np.repeat(offsets[1:] - 1, lengths)
+
+
+def window_rows(offsets: Ints, lags: Ints) -> Ints:
+    """For each frame t, the rows t + lag, held inside its utterance."""
+    first, last = utterance_bounds(offsets)
     return np.clip(np.arange(offsets[-1])[:, None] + lags, first[:, None], last[:, None])
 
 

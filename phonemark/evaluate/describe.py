@@ -1,27 +1,15 @@
 """Any stored model as indented text."""
 
 import dataclasses
-import importlib
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from phonemark.arrays import Array
-from phonemark.io.modelfile import load_model
 
 _MOST_ITEMS = 60
 _MOST_PARTS = 3
-
-
-def load_any_model(path: str | Path) -> object:
-    """A file can name a stored class only once its module is imported, so import all that define one."""
-    package = Path(__file__).parent.parent
-    for source in sorted(package.rglob("*.py")):
-        if b"\n@stored(" in source.read_bytes():
-            importlib.import_module(".".join(source.relative_to(package.parent).with_suffix("").parts))
-    return load_model(path, object)
 
 
 def describe(value: Any, name: str = "") -> Iterator[str]:

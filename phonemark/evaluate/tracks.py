@@ -22,7 +22,7 @@ class Track(NamedTuple):
 
 def model_scores(model: AcousticModel, feats: Floats) -> Floats:
     """Of every unit. One utterance is too little to adapt to, so an adapted model gives its first pass."""
-    model.check_dim(feats)
+    model.check_dim(feats.shape[-1])
     density = model.adaptation.unadapted if model.adaptation else model.density
     return np.concatenate(list(score_pieces(density, feats, np.arange(model.units.size, dtype=np.int32))))
 

@@ -8,6 +8,7 @@ from phonemark.arrays import Floats
 from phonemark.errors import InputError
 from phonemark.features.deltas import add_deltas
 from phonemark.features.options import NormalizeOptions
+from phonemark.io.tables import RandomAccessTable
 
 
 def mean_and_deviation(matrices: Iterable[Floats]) -> tuple[Floats, Floats]:
@@ -21,16 +22,16 @@ def mean_and_deviation(matrices: Iterable[Floats]) -> tuple[Floats, Floats]:
 
 
 def speaker_moments(
-    table: Mapping[str, Floats], utt2spk: Mapping[str, str]
+    table: RandomAccessTable, utt2spk: Mapping[str, str], wanted: Iterable[str]
 ) -> dict[str, tuple[Floats, Floats]]:
-    """For each sound utterance of a known speaker, that speaker's mean and deviation."""
-    speakers: dict[str, list[str]] = {}
+    """The mean and deviation of the speaker of each `wanted` utterance, over all the table's sound ones."""
+    speakers: dict[str, list[str]] = {utt2spk[key]: [] for key in wanted if key in utt2spk and key in table}
     for key in sorted(table):
-        if key in utt2spk and is_sound(table[key]):
-            speakers.setdefault(utt2spk[key], []).append(key)
+        if utt2spk.get(key) in speakers:
+            speakers[utt2spk[key]].append(key)
     moments = {}
     for keys in speakers.values():
-        moments.update(dict.fromkeys(keys, mean_and_deviation(table[key] for key in keys)))
+        moments.update(dict.fromkeys(keys, mean_and_deviation(filter(is_sound, table.many(keys)))))
     return moments
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import groupby
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from phonemark.lang.symbols import SILENCE_ID
 from phonemark.search.alignment import Path
 from phonemark.search.clock import Clock
 from phonemark.search.model import AcousticModel
-from phonemark.search.segmentation import Segmentation, tolerant_graph, transcript_path
+from phonemark.search.segmentation import Segmentation, tolerant_graphs, transcript_path
 from phonemark.training.alignments import set_alignments
 from phonemark.training.blocks import Block
 from phonemark.training.viterbi import model_feats
@@ -45,9 +44,11 @@ def align_block(
     block: Block, model: AcousticModel, lexicon: Lexicon, pauses: PauseOptions
 ) -> dict[str, Timing | str]:
     """Each utterance's timing, or the reason why it has none."""
-    model.check_dim(block.feats)
+    model.check_dim(block.feats.shape[1])
     words = dict(zip(block.keys, block.transcripts, strict=True))
-    graphs = {key: tolerant_graph(model, lexicon, words[key], pauses.pause_cost) for key in block.keys}
+    graphs = dict(
+        zip(words, tolerant_graphs(model.units, lexicon, words.values(), pauses.pause_cost), strict=True)
+    )
     failures: dict[str, Timing | str] = {}
 
     def search(key: str, scorer: AcousticModel, feats: Floats) -> Path | None:
@@ -66,7 +67,7 @@ def _with_recogniser(block: Block, model: AcousticModel, search: Searcher) -> di
     """The best path. A model that adapts first fits its transforms to the transcripts."""
 
     def paths(scorer: AcousticModel, feats: Floats) -> list[Path | None]:
-        found = [search(key, scorer, own) for key, own in zip(block.keys, block.split(feats), strict=True)]
+        found = [search(key, scorer, own) for key, own in block.by_key(feats).items()]
         set_alignments(block, [path.alignment if path else None for path in found])
         return found
 
@@ -81,9 +82,9 @@ def _with_aligner(
 ) -> dict[str, Timing | str]:
     """Twice: search, refine, and adapt to what was found. Then refine once more."""
     parts, shortest = pieces_of(model)[0], min_pause / Clock(model.front_end).shift
-    feats, timings = dict(zip(block.keys, block.split(block.feats), strict=True)), dict[str, Timing | str]()
-    for _, group in groupby(zip(block.speakers, block.keys, strict=True), key=lambda pair: pair[0]):
-        models = {key: model for _, key in group}
+    feats, timings = block.by_key(block.feats), dict[str, Timing | str]()
+    for spoken in block.speaker_keys():
+        models = dict.fromkeys(spoken, model)
         for _ in range(2):
             cuts = {
                 key: refine(*pieces_of(own), feats[key], from_states(parts, Segmentation.of(path), shortest))

@@ -25,7 +25,7 @@ def frame_fit(model: AcousticModel, feats: Floats, units: Ints) -> tuple[Floats,
 def phone_confidences(misfits: Floats, edges: Ints) -> Floats:
     """exp(−k × mean misfit): 1 where no other unit explains any of the phone's frames better."""
     totals = np.append(0.0, np.cumsum(misfits, dtype=np.float64))
-    return np.exp(-_SHARPNESS * np.diff(totals[edges]) / np.maximum(np.diff(edges), 1))  # type: ignore[no-any-return]
+    return np.exp(-_SHARPNESS * np.diff(totals[edges]) / np.maximum(np.diff(edges), 1))
 
 
 def stable_points(posteriors: Floats, edges: Ints, shift: float) -> Ints:
@@ -43,4 +43,4 @@ def worst_stretch(misfits: Floats, shift: float) -> float:
 
 def _moving_mean(values: Floats, reach: int) -> Floats:
     totals = np.cumsum(np.pad(values, (reach + 1, reach), "reflect"), dtype=np.float64)
-    return (totals[2 * reach + 1 :] - totals[: len(values)]) / (2 * reach + 1)  # type: ignore[no-any-return]
+    return (totals[2 * reach + 1 :] - totals[: len(values)]) / (2 * reach + 1)

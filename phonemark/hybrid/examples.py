@@ -1,11 +1,13 @@
 """The network's training examples: shuffled windows of frames, perturbed, a piece of the corpus at a time."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from phonemark.arrays import Floats, Ints
+from phonemark.density.splice import utterance_bounds
 from phonemark.hybrid.net_options import NetOptions
 from phonemark.hybrid.sat import frame_weights
 from phonemark.search.model import AcousticModel
@@ -30,39 +32,32 @@ class Piece:
     chances: Floats  # of being an example in an epoch
 
 
-def label_block(block: Block, model: AcousticModel) -> Piece:
-    labels, offsets = frame_units(block, model.units), block.offsets
-    first, last = np.repeat(offsets[:-1], block.lengths), np.repeat(offsets[1:] - 1, block.lengths)
-    chances = np.where(frame_weights(labels, model.units) == 1, 1.0, _SILENCE_KEPT) * (labels >= 0)
-    return Piece(model_feats(block, model), labels, first, last, chances)
+def _labelled(block: Block, model: AcousticModel) -> tuple[Floats, Ints]:
+    return model_feats(block, model), frame_units(block, model.units)
 
 
 def pieces(corpus: Corpus, model: AcousticModel, random: np.random.Generator) -> Iterator[Piece]:
     """All the blocks, in random groups small enough to hold."""
     order = random.permutation(len(corpus.blocks))
     for group in np.array_split(order, min(len(order), -(-corpus.frames // _PIECE_FRAMES))):
-        parts = [corpus.run(corpus.blocks[index], label_block, model) for index in group]
-        starts = np.cumsum([0, *(len(part.labels) for part in parts)])
-        yield Piece(
-            np.concatenate([part.feats for part in parts]),
-            np.concatenate([part.labels for part in parts]),
-            np.concatenate([part.first + start for part, start in zip(parts, starts, strict=False)]),
-            np.concatenate([part.last + start for part, start in zip(parts, starts, strict=False)]),
-            np.concatenate([part.chances for part in parts]),
-        )
+        blocks = [corpus.blocks[index] for index in group]
+        feats, labels = map(np.concatenate, zip(*corpus.map_here(blocks, _labelled, model), strict=True))
+        offsets = np.cumsum([0, *(length for block in blocks for length in block.lengths)])
+        chances = np.where(frame_weights(labels, model.units) == 1, 1.0, _SILENCE_KEPT) * (labels >= 0)
+        yield Piece(feats, labels, *utterance_bounds(offsets), chances)
 
 
 def perturbed_batch(
-    piece: Piece, frames: Ints, lags: Ints, options: NetOptions, noise: Floats, random: np.random.Generator
+    piece: Piece, frames: Ints, lags: Ints, options: NetOptions, noise: Floats, seed: int
 ) -> tuple[Floats, Ints]:
     """Windows around `frames`, at another tempo, as if of another speaker and in noise; and their labels.
 
     `noise` is a long row of standard normal numbers: reading from it is cheaper than drawing anew.
     """
-    count, dim = len(frames), piece.feats.shape[1]
+    count, dim, random = len(frames), piece.feats.shape[1], np.random.default_rng(seed)
 
     def normal(*shape: int) -> Floats:
-        size = int(np.prod(shape))
+        size = math.prod(shape)
         start = random.integers(len(noise) - size)
         return noise[start : start + size].reshape(shape)
 

@@ -1,17 +1,9 @@
-"""Opening a model of any kind. Importing a stored class's module is what lets a file name it."""
+"""Opening an acoustic model or a graph, and checking that it fits what it is used with."""
 
 from pathlib import Path
 
 import numpy as np
 
-import phonemark.aligner.gaussians
-import phonemark.demiphone.counted
-import phonemark.demiphone.fillers
-import phonemark.demiphone.tree
-import phonemark.density.network
-import phonemark.density.semicontinuous
-import phonemark.msp.units
-import phonemark.msp.window  # noqa: F401
 from phonemark.errors import InputError
 from phonemark.features.frontend import check_features
 from phonemark.io.modelfile import load_model

@@ -2,7 +2,7 @@
 
 import hashlib
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 
 from phonemark.arrays import Floats, Ints
-from phonemark.density.backprop import Adam, gradients, random_layers
+from phonemark.density.backprop import Adam, Gradients, gradients, random_layers
 from phonemark.density.network import Network
 from phonemark.errors import InputError
-from phonemark.hybrid.examples import Piece, perturbed_batch, pieces
+from phonemark.hybrid.examples import perturbed_batch, pieces
 from phonemark.hybrid.net_options import NetOptions
 from phonemark.hybrid.sat import adapt_speakers
 from phonemark.io.modelfile import load_model, save_model, stored
@@ -70,14 +70,11 @@ def train_net(
 ) -> tuple[AcousticModel, list[float]]:
     """The model with a network trained on the corpus's alignments, and each epoch's cross-entropy."""
     options = options.fitted(corpus.frames)
-    if min(options.width, options.stride, options.epochs) < 1 or min(options.depth, options.window) < 0:
-        raise InputError(
-            "--width, --depth, --window, --stride and --epochs cannot be negative, nor --stride 0"
-        )
-    model.check_dim(corpus.table[corpus.keys[0]])
-    for _ in range(
-        2 if model.adaptation and "transforms" not in corpus.blocks[0].notes else 0
-    ):  # twice, as in decoding
+    if min(options.width, options.lag_step, options.epochs) < 1 or min(options.depth, options.window) < 0:
+        raise InputError("--width, --depth, --window and --epochs must be 0 or more, --lag-step 1 or more")
+    model.check_dim(corpus.dim)
+    needs_transforms = model.adaptation and "transforms" not in corpus.blocks[0].notes
+    for _ in range(2 if needs_transforms else 0):  # twice, as in decoding
         list(corpus.map(adapt_speakers, model))
     census = Census.of(corpus, model)
     state = load_model(checkpoint, Checkpoint) if checkpoint and checkpoint.is_file() else None
@@ -85,7 +82,8 @@ def train_net(
         state = None
     elif state:
         log.info("going on after epoch %d", len(state.losses))
-    for state in train_epochs(corpus, model, census, options, state):  # noqa: B020
+    epochs = train_epochs(corpus, model, census, options, state)
+    for state in epochs:
         if checkpoint:
             save_model(checkpoint, state)
     assert state is not None
@@ -93,8 +91,8 @@ def train_net(
 
 
 def window_lags(options: NetOptions) -> Ints:
-    steps = options.window // options.stride
-    return options.stride * np.arange(-steps, steps + 1)
+    steps = options.window // options.lag_step
+    return options.lag_step * np.arange(-steps, steps + 1)
 
 
 def train_epochs(
@@ -107,29 +105,43 @@ def train_epochs(
     state = resumed or Checkpoint(options, census.digest, Adam.starting_at(random_layers(sizes, random)), [])
     optimiser, total_steps = state.optimiser, options.epochs * census.counts.sum() / (2 * _HALF_BATCH)
 
-    def learn(piece: Piece, frames: Ints, seed: np.int64) -> tuple[float, list[Floats]]:
-        batch = perturbed_batch(piece, frames, lags, options, noise, np.random.default_rng(seed))
-        return gradients(optimiser.layers, *batch)
+    for epoch in range(len(state.losses), options.epochs):
+        random, losses = np.random.default_rng([options.seed, epoch]), []
+        for piece in pieces(corpus, model, random):
+            piece.feats -= census.mean
+            piece.feats /= census.deviation
+            chosen = random.permutation(np.flatnonzero(random.random(len(piece.chances)) < piece.chances))
+            halves = [
+                partial(perturbed_batch, piece, frames, lags, options, noise, int(random.integers(1 << 62)))
+                for frames in np.resize(chosen, (2 * -(-len(chosen) // (2 * _HALF_BATCH)), _HALF_BATCH))
+            ]
+            for (loss, slopes), (more_loss, more_slopes) in _by_twos(
+                optimiser.layers, halves, corpus.options.nj
+            ):
+                progress = min((optimiser.steps + 1) / total_steps, 1.0)
+                rate = options.learning_rate * min(progress / _WARM_UP, (1 - progress) / (1 - _WARM_UP))
+                optimiser.step(slopes, more_slopes, rate, options.weight_decay)
+                losses.append((loss + more_loss) / (2 * _HALF_BATCH))
+        state.losses.append(float(np.mean(losses)))
+        log.info("epoch %d of %d: cross-entropy %.3f", epoch + 1, options.epochs, state.losses[-1])
+        yield state
 
+
+def _by_twos(
+    layers: list[Floats], halves: Sequence[Callable[[], tuple[Floats, Ints]]], threads: int
+) -> Iterator[tuple[Gradients, Gradients]]:
+    """The gradients of each batch's two halves, for the layers as they then are."""
+    if threads < 2 or not halves:
+        for first, other in zip(halves[::2], halves[1::2], strict=True):
+            yield gradients(layers, *first()), gradients(layers, *other())
+        return
+    # The second thread makes its next half while the first steps, so they seldom want Python's lock at once.
     with ThreadPoolExecutor(1) as second_thread:
-        for epoch in range(len(state.losses), options.epochs):
-            random, losses = np.random.default_rng([options.seed, epoch]), []
-            for piece in pieces(corpus, model, random):
-                piece.feats -= census.mean
-                piece.feats /= census.deviation
-                chosen = random.permutation(np.flatnonzero(random.random(len(piece.chances)) < piece.chances))
-                for halves in np.resize(chosen, (-(-len(chosen) // (2 * _HALF_BATCH)), 2, _HALF_BATCH)):
-                    first, second = (partial(learn, piece, half, random.integers(1 << 62)) for half in halves)
-                    if corpus.options.nj > 1:
-                        second = second_thread.submit(second).result  # type: ignore[assignment]
-                    (loss, slopes), (more_loss, more_slopes) = first(), second()
-                    progress = min((optimiser.steps + 1) / total_steps, 1.0)
-                    rate = options.learning_rate * min(progress / _WARM_UP, (1 - progress) / (1 - _WARM_UP))
-                    optimiser.step(slopes, more_slopes, rate, options.weight_decay)
-                    losses.append((loss + more_loss) / (2 * _HALF_BATCH))
-            state.losses.append(float(np.mean(losses)))
-            log.info("epoch %d of %d: cross-entropy %.3f", epoch + 1, options.epochs, state.losses[-1])
-            yield state
+        ready = second_thread.submit(halves[1])
+        for number in range(0, len(halves), 2):
+            second = second_thread.submit(lambda half: gradients(layers, *half.result()), ready)
+            ready = second_thread.submit(halves[(number + 3) % len(halves)])
+            yield gradients(layers, *halves[number]()), second.result()
 
 
 def with_network(model: AcousticModel, census: Census, trained: Checkpoint) -> AcousticModel:

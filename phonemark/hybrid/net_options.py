@@ -12,7 +12,7 @@ class NetOptions:
     width: int = option(0, "units in a hidden layer; 0 fits them to the data")
     depth: int = option(3, "hidden layers")
     window: int = option(9, "frames seen on each side")
-    stride: int = option(3, "frames between those that it sees")
+    lag_step: int = option(3, "frames from one that it sees to the next")
     epochs: int = option(0, "passes over the data; 0 fits them to the data")
     learning_rate: float = option(0.003, "the largest step size")
     weight_decay: float = option(0.05, "pull of the weights toward zero")

@@ -29,7 +29,7 @@ def adapted_feats(block: Block, model: AcousticModel, graph: DecodingGraph | Non
         found = _decode(block, feats, scorer.density, graph, _ADAPTING)
         set_alignments(block, [paths[0].alignment if paths else None for paths in found])
 
-    model.check_dim(block.feats)
+    model.check_dim(block.feats.shape[1])
     adapt_to(block, model, align)
     return model_feats(block, model)
 

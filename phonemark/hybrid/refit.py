@@ -39,7 +39,7 @@ def refit(
     """Mixtures are estimated again. A network gets a partner, trained on its alignments of all the data."""
     if not isinstance(model.density, Mixtures | SemiContinuous | Network):
         raise InputError("only a model from est-hmm, est-sat or est-net can be refitted")
-    model.check_dim(corpus.table[corpus.keys[0]])
+    model.check_dim(corpus.dim)
     list(corpus.map(align_adapting, model, lexicon))
     if isinstance(model.density, Network):
         options = replace(options, seed=options.seed + len(model.density.members))

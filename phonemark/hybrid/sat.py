@@ -16,7 +16,6 @@ from phonemark.density.splice import splice
 from phonemark.errors import InputError
 from phonemark.lang.lexicon import Lexicon
 from phonemark.lang.symbols import SILENCE_ID
-from phonemark.search.graph import builder_for
 from phonemark.search.model import AcousticModel, Triphone, Units
 from phonemark.training.alignments import frame_units
 from phonemark.training.blocks import Block
@@ -33,7 +32,7 @@ _SAMPLE_FRAMES = 120_000  # enough for one transform
 
 def frame_weights(labels: Ints, units: Units) -> Floats:
     """Silence says little of a speaker, and unlabelled frames nothing."""
-    silence = [state.unit for state in builder_for(units).chain(_PAUSE)]
+    silence = [state.unit for state in units.states(_PAUSE)]
     return np.where(np.isin(labels, silence), _SILENCE_WEIGHT, 1.0) * (labels >= 0)
 
 
@@ -50,8 +49,10 @@ def adapt_speakers(block: Block, model: AcousticModel) -> None:
     assert model.adaptation is not None
     target, labels = model.adaptation.target, frame_units(block, model.units)
     weights, adapted = frame_weights(labels, model.units), model_feats(block, model)
-    projected = model.adaptation.projection.apply(block.feats, block.offsets)
-    transforms, prior = [], prior_statistics(target, 1.0)
+    projected = adapted
+    if "transforms" in block.notes:
+        projected = model.adaptation.projection.apply(block.feats, block.offsets)
+    transforms, prior = [], model.adaptation.prior
     for rows in block.speaker_rows():
         if weights[rows].sum() < MIN_FRAMES:
             transforms.append(np.eye(target.dim, target.dim + 1, dtype=np.float32))

@@ -54,15 +54,16 @@ def read_audio(source: str | Path, rate: int | None = None, channel: int | None 
         if channel is not None and not 0 <= channel < sound.channels:
             raise InputError(f"{source}: has no channel {channel}; its {sound.channels} are numbered from 0")
         resampler, pieces = None, list[Floats]()
-        if (
-            rate and rate != sound.samplerate
-        ):  # piece by piece, so that a long file is never whole at its own rate
+        # Piece by piece, so that a long file is never whole at its own rate.
+        if rate and rate != sound.samplerate:
             import soxr
 
             resampler = soxr.ResampleStream(sound.samplerate, rate, 1)
-        while not pieces or len(mono) == _FRAMES_AT_ONCE:  # noqa: F821
-            mono: Floats = _next_piece(sound, channel, source)
-            pieces.append(resampler.resample_chunk(mono, len(mono) < _FRAMES_AT_ONCE) if resampler else mono)
+        is_last = False
+        while not is_last:
+            mono = _next_piece(sound, channel, source)
+            is_last = len(mono) < _FRAMES_AT_ONCE
+            pieces.append(resampler.resample_chunk(mono, is_last) if resampler else mono)
         return Audio(pieces[0] if len(pieces) == 1 else np.concatenate(pieces), rate or sound.samplerate)
 
 

@@ -8,7 +8,7 @@ from itertools import accumulate
 from pathlib import Path
 
 from phonemark.errors import InputError
-from phonemark.io.datadir import DataDir, read_data_dir
+from phonemark.io.datadir import DataDir, Segment, read_data_dir
 from phonemark.io.keyed import read_keyed
 from phonemark.io.text import read_lines, tokens
 
@@ -99,8 +99,10 @@ def split(data: DataDir, parts: int, by_speaker: bool) -> list[DataDir]:
 def combine(parts: list[DataDir]) -> DataDir:
     """A file is kept if every part has it."""
     if len({bool(part.segments) for part in parts}) > 1:
-        whole = {key: (key, 0.0, -1.0) for part in parts if not part.segments for key in part.utterances}
-        parts = [p if p.segments else replace(p, segments={k: whole[k] for k in p.utterances}) for p in parts]  # type: ignore[misc]
+        whole = {
+            key: Segment(key, 0.0, -1.0) for part in parts if not part.segments for key in part.utterances
+        }
+        parts = [p if p.segments else replace(p, segments={k: whole[k] for k in p.utterances}) for p in parts]
     tables: dict[str, dict[str, object]] = {}
     for name in "recordings", "utt2spk", "text", "segments", "durations", "feats", "frames":
         tables[name] = {}

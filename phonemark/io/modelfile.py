@@ -5,6 +5,7 @@ The header holds the tree. An array in it is ``{"$array": member}`` and a datacl
 """
 
 import dataclasses
+import importlib
 import io
 import json
 import zipfile
@@ -106,4 +107,13 @@ def _decode(value: Any, archive: zipfile.ZipFile) -> Any:
     if "$dict" in value:
         return {key: _decode(item, archive) for key, item in value["$dict"]}
     fields = {name: _decode(item, archive) for name, item in value.items() if name != "$kind"}
-    return _CLASSES[value["$kind"]](**fields)
+    return _class_of(value["$kind"])(**fields)
+
+
+def _class_of(kind: str) -> type:
+    """The package's module that defines a kind is imported when a file first names it."""
+    if kind not in _CLASSES:
+        package, mark = Path(__file__).parent.parent, f'@stored("{kind}")'.encode()
+        if source := next((path for path in package.glob("*/*.py") if mark in path.read_bytes()), None):
+            importlib.import_module(f"{package.name}.{source.parent.name}.{source.stem}")
+    return _CLASSES[kind]

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from typing import Any, Self
 
@@ -11,6 +11,7 @@ import numpy as np
 from phonemark.arrays import Array
 from phonemark.errors import InputError
 from phonemark.io.keyed import read_keyed
+from phonemark.io.mapped import MappedArchives
 from phonemark.io.records import Record, read_record, write_record
 from phonemark.io.specifiers import Specifier
 from phonemark.io.streams import is_file, open_input, open_output
@@ -73,6 +74,13 @@ class RandomAccessTable(Mapping[str, Array]):
         number, location = self._entries[key]
         where = f"{self._script}:{number}: {key}"
         return _numbers(_fetch(location, where), where)
+
+    def many(self, keys: Iterable[str]) -> Iterator[Array]:
+        """The records of these keys, not to be written to. Plain matrices come several times faster so."""
+        archives = MappedArchives()
+        for key in keys:
+            view = archives.matrix(self._entries[key][1]) if self._script else None
+            yield self[key] if view is None else view
 
     def __contains__(self, key: object) -> bool:
         return key in self._entries

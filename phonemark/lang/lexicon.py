@@ -21,7 +21,7 @@ from phonemark.lang.dictionary import Entry, read_dictionary
 from phonemark.lang.letters import Letters
 from phonemark.lang.rulefile import read_rules
 from phonemark.lang.rules import Constraints, Rules
-from phonemark.lang.symbols import SILENCE, SILENCE_ID, UNKNOWN, UNKNOWN_ID, is_pause, is_tag
+from phonemark.lang.symbols import FIRST_SPOKEN_ID, SILENCE, SILENCE_ID, UNKNOWN, UNKNOWN_ID, is_pause, is_tag
 
 __all__ = ["SILENCE", "UNKNOWN", "Lexicon", "Pronunciation", "fold", "read_constraints", "read_lang"]
 
@@ -168,7 +168,7 @@ def read_lang(lang_dir: str | Path) -> Lexicon:
     phones = [tokens(line)[0] for _, line in read_lines(lang_dir / "phones.txt")]
     speller: Letters | Rules | None = None
     if settings.get("spelling") == "letters":
-        speller = Letters(phones[UNKNOWN_ID + 1 :])
+        speller = Letters(phones[FIRST_SPOKEN_ID:])
     elif settings.get("spelling") == "rules":
         speller = read_rules(lang_dir / "rules.txt")
     entries = read_dictionary(lang_dir / "lexiconp.txt")

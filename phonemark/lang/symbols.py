@@ -4,7 +4,7 @@ import re
 
 SILENCE = "sil"  # always phone 0
 UNKNOWN = "spn"  # always phone 1: spoken noise, and any word that has no pronunciation
-SILENCE_ID, UNKNOWN_ID = range(2)
+SILENCE_ID, UNKNOWN_ID, FIRST_SPOKEN_ID = range(3)  # the first two take no context
 START, END = "<s>", "</s>"  # of a sentence
 
 _PAUSES = {"<sil>", "!sil", "#", START, END}

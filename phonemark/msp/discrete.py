@@ -92,4 +92,4 @@ class LagCodes:
             counts.sum(axis=0) + _CELL_PRIOR
         )
         in_cell = (counts + _CODE_PRIOR * pooled / cell_pooled[cells]) / (cell_counts[cells] + _CODE_PRIOR)
-        return of_cell[cells] * in_cell  # type: ignore[no-any-return]
+        return of_cell[cells] * in_cell

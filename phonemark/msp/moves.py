@@ -4,12 +4,12 @@ import logging
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from phonemark.arrays import Floats, Ints
 from phonemark.errors import InputError
 from phonemark.features.frontend import FrontEnd
 from phonemark.io.modelfile import stored
+from phonemark.kernel import kernel
 from phonemark.lang.rules import Constraints
 from phonemark.msp.options import MoveOptions
 from phonemark.msp.points import CATEGORY, FRAME, Pooled, points_of
@@ -97,7 +97,7 @@ def move_points(block: Block, tracks: Floats, moves: Moves) -> None:
     block.notes["points"] = moved
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def climb(times: Ints, tracks: Floats, gaps: Ints, frames: int, stride: int) -> None:
     """Move each point in turn up to `stride` frames toward the best that its neighbours leave it."""
     reach = tracks.shape[1] // 2

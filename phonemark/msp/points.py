@@ -63,7 +63,7 @@ def phones_of(points: Ints, units: PointUnits) -> Ints:
 
 def points_of(block: Block) -> list[Ints | None]:
     """For each utterance; None where it has none."""
-    return block.notes["points"]  # type: ignore[no-any-return]
+    return block.notes["points"]
 
 
 @dataclass

@@ -75,14 +75,14 @@ def in_spans(phones: Ints, spans: Ints | Floats, units: PointUnits) -> Ints:
 def start_from_labels(corpus: Corpus, labels: Mapping[str, Sequence[Interval]], units: PointUnits) -> None:
     """Replace the points of the utterances that have labelled phones. Unlabelled time trains nothing."""
     if not any(key in labels for key in corpus.keys):
-        raise InputError(f"--labels names none of the utterances of {corpus.rspecifier}")
+        raise InputError(f"--boundaries names none of the utterances of {corpus.rspecifier}")
     front_end, numbers = corpus.front_end or FrontEnd(), {phone: n for n, phone in enumerate(units.phones)}
     for block in corpus.blocks:
         for index, key in enumerate(block.keys):
             if intervals := sorted(labels.get(key, [])):
                 if unknown := [each.label for each in intervals if each.label not in numbers]:
                     raise InputError(
-                        f"--labels: {key} has '{unknown[0]}', which is not a phone of the lang dir"
+                        f"--boundaries: {key} has '{unknown[0]}', which is not a phone of the lang dir"
                     )
                 times = np.array([each[:2] for each in intervals]) - front_end.boundary_time(0)
                 spans = np.rint(times / front_end.frame_shift_seconds).clip(0, block.lengths[index])

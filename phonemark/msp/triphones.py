@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from phonemark.arrays import Floats, Ints
+from phonemark.density.kmeans import sum_by_label
 from phonemark.density.mixtures import powers
+from phonemark.lang.symbols import FIRST_SPOKEN_ID
 from phonemark.msp.estimation import estimate, new_model, parts_of
 from phonemark.msp.merging import Limits, Merger
 from phonemark.msp.moves import Moves, frame_ms
@@ -22,7 +23,6 @@ from phonemark.training.corpus import Corpus
 from phonemark.training.statistics import KeyedRows
 
 log = logging.getLogger(__name__)
-_CONTEXT_FREE_PHONES = 2  # silence and the unknown word come first
 _SPLITS = 4
 
 
@@ -92,11 +92,11 @@ def _accumulate_contexts(block: Block, model: AcousticModel, offsets: Ints) -> K
     (units, window), pooled = parts_of(model), Pooled.of(block)
     if len(pooled.points) == 0:
         return None
-    pooled.points[pooled.points[:, CATEGORY] < units.first_category[_CONTEXT_FREE_PHONES], LEFT:FRAME] = 0
+    pooled.points[pooled.points[:, CATEGORY] < units.first_category[FIRST_SPOKEN_ID], LEFT:FRAME] = 0
     keys, counts = np.unique(units.context_keys(*pooled.points[:, :FRAME].T), return_counts=True)
     examples, table = pooled.widened(window.spread), powers(block.feats)
     labels = np.searchsorted(keys, units.context_keys(*examples.points[:, :FRAME].T))
-    sums = [_sum_rows(table[frames], labels) for frames in examples.windows(offsets).T]
+    sums = [sum_by_label(table[frames], labels, len(keys)) for frames in examples.windows(offsets).T]
     return KeyedRows(keys, np.column_stack([counts, *sums]))
 
 
@@ -108,14 +108,16 @@ def with_diphones(contexts: Ints, sums: Floats, weight: float) -> Floats:
 
     def average(columns: list[int], prior: Floats | float, prior_weight: float) -> Floats:
         groups = np.unique(contexts[:, columns], axis=0, return_inverse=True)[1].ravel()
-        pooled = _sum_rows(sums.reshape(len(sums), -1), groups)[groups].reshape(sums.shape)
-        return (pooled + prior_weight * prior) / (pooled[..., :1] + prior_weight)  # type: ignore[no-any-return]
+        pooled = sum_by_label(sums.reshape(len(sums), -1), groups, groups.max() + 1)[groups].reshape(
+            sums.shape
+        )
+        return (pooled + prior_weight * prior) / (pooled[..., :1] + prior_weight)
 
     phone, dim = average([CATEGORY], 0.0, 0.0), sums.shape[-1] // 2
     prior = average([CATEGORY, LEFT], phone, weight) + average([CATEGORY, RIGHT], phone, weight) - phone
     means, squares = slice(1, dim + 1), slice(dim + 1, None)
     prior[..., squares] = np.square(prior[..., means]) + phone[..., squares] - np.square(phone[..., means])
-    return sums + weight * prior  # type: ignore[no-any-return]
+    return sums + weight * prior
 
 
 def merged_units(mono: PointUnits, contexts: Ints, counts: Ints, owners: Ints) -> PointUnits:
@@ -125,11 +127,6 @@ def merged_units(mono: PointUnits, contexts: Ints, counts: Ints, owners: Ints) -
     categories = np.sort(np.concatenate([contexts[kept, CATEGORY], unseen]))
     table = np.column_stack([contexts, groups + np.searchsorted(unseen, contexts[:, CATEGORY]), counts])
     return PointUnits(mono.phones, mono.points, categories, table, mono.min_frames)
-
-
-def _sum_rows(values: Floats, labels: Ints) -> Floats:
-    """`sum_by_label` as a sparse product, which is quicker for wide rows."""
-    return csr_array((np.ones(len(labels)), (labels, np.arange(len(labels))))) @ values  # type: ignore[no-any-return]
 
 
 def _record(

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
 from phonemark.arrays import Floats, Ints
+from phonemark.kernel import kernel
 
 
 def span_distortions(frames: Floats, longest: int) -> Floats:
@@ -48,7 +48,7 @@ def find_alpha(distortions: Sequence[Floats], scales: Floats, mean_length: float
     return high
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _span_distortions(frames: Floats, longest: int) -> Floats:
     """The residual is Σ y² − (Σ y)² / l − (Σ x y)² / Σ x², and each sum grows by one frame at a time."""
     count, dim = frames.shape
@@ -70,7 +70,7 @@ def _span_distortions(frames: Floats, longest: int) -> Floats:
     return table
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _divide_into(distortions: Floats, count: int) -> Ints:
     frames, longest = distortions.shape
     best, origin = np.full((count + 1, frames + 1), np.inf), np.zeros((count + 1, frames + 1), np.int64)
@@ -87,7 +87,7 @@ def _divide_into(distortions: Floats, count: int) -> Ints:
     return boundaries
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _divide_by_penalty(distortions: Floats, penalty: float) -> Ints:
     frames, longest = distortions.shape
     best, origin = np.full(frames + 1, np.inf), np.zeros(frames + 1, np.int64)

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
 from phonemark.arrays import Floats, Ints
+from phonemark.kernel import kernel
 from phonemark.plsl.samples import Sample
 
 
@@ -37,14 +37,14 @@ def _frame_distances(rows: Floats, columns: Floats) -> Floats:
     return np.asarray(np.sqrt(np.maximum(squares, 0)), np.float32)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _warp_each(distances: Floats, offsets: Ints) -> Floats:
     return np.array(
         [_warp(distances[offsets[n] : offsets[n + 1]], False)[1][-1] for n in range(len(offsets) - 1)]
     )
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _warp(distances: Floats, start_anywhere: bool) -> tuple[Ints, Floats]:
     """The last row of D(i, j) = min(D(i−1, j) + d, D(i, j−1) + d, D(i−1, j−1) + 2d), with its starts."""
     columns = distances.shape[1]

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from phonemark.arrays import Floats, Ints
+from phonemark.kernel import kernel
 from phonemark.plsl.segments import Segments, moment
 
 UNREACHED = np.float32(1e30)  # finite, so that the kernels may assume there is no infinity
@@ -92,7 +92,7 @@ class Trellis:
         return _trace(self.costs, node, time, self.arcs, self.tables)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _span_cost(tables: Tables, code: int | np.uint64, start: int, last: int) -> float:
     """The cost of one segment over frames start to start + last."""
     level, tilt, timed_tilt, fixed, unit = tables
@@ -106,7 +106,7 @@ def _span_cost(tables: Tables, code: int | np.uint64, start: int, last: int) -> 
     return cost
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _survivors(costs: Floats, start: int, alive_until: Ints, first: Ints, beam: int) -> Ints:
     """The nodes whose paths go on from this frame. Most of a large graph is dead, and is not looked at."""
     nodes, found, count = np.empty(len(costs), np.int64), np.empty(len(costs), np.float32), 0
@@ -120,7 +120,7 @@ def _survivors(costs: Floats, start: int, alive_until: Ints, first: Ints, beam: 
     return nodes[:count]
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _forward(costs: Floats, frames: int, beam: int, arcs: Arcs, tables: Tables) -> None:
     """At each frame, extend the paths that have a boundary there by every arc and every length."""
     first, target, code = arcs
@@ -142,7 +142,7 @@ def _forward(costs: Floats, frames: int, beam: int, arcs: Arcs, tables: Tables) 
                     costs[to, end] = min(costs[to, end], cost + spans[segment, last])
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _trace(costs: Floats, node: int, time: int, arcs: Arcs, tables: Tables) -> tuple[Ints, Ints]:
     """Walk back by finding each choice again, which costs less than recording them all going forward."""
     codes, boundaries = [0][:0], [time]

@@ -29,9 +29,9 @@ class SampleOptions(_Checked):
 class DivisionOptions(_Checked):
     criterion: str = option("aic", "what settles the number of segments", "aic", "mdl")
     count: int = option(0, "a fixed number of segments, in place of the criterion")
-    alpha: float = option(0.0, "the price α of a segment; 0 finds it from --mean-length")
+    alpha: float = option(0.0, "the price α of a segment; 0 finds it from --segment-length")
     beta: float = option(0.0, "MDL's β; 0 makes MDL agree with AIC on average")
-    mean_length: float = option(78.0, "of a segment, in ms", least=1)
+    segment_length: float = option(78.0, "on average, in ms", least=1)
     longest: float = option(320.0, "segment, in ms", least=10)
 
     def longest_frames(self, shift: float) -> int:
@@ -47,7 +47,7 @@ class AlignOptions(_Checked):
 
 @dataclass(frozen=True)
 class ClusterOptions(_Checked):
-    codes: int = option(0, "size of a codebook for all the segments")
+    codebook_size: int = option(0, "size of a codebook for all the segments")
     per_block: int = option(0, "centroids in each block")
     groups: int = option(0, "units into which the blocks of all words are grouped")
 

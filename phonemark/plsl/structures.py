@@ -29,7 +29,7 @@ def divide_samples(
     if options.count:
         return [divide_into(table, options.count) for table in tables], 0.0
     scales = penalty_scales([len(table) for table in tables], options.criterion, options.beta)
-    alpha = options.alpha or find_alpha(tables, scales, options.mean_length / shift)
+    alpha = options.alpha or find_alpha(tables, scales, options.segment_length / shift)
     return [
         divide_by_penalty(table, alpha * scale) for table, scale in zip(tables, scales, strict=True)
     ], alpha

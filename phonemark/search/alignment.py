@@ -1,5 +1,6 @@
 """Where each phone and state lies in time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,8 +8,7 @@ import numpy as np
 from phonemark.arrays import Ints
 from phonemark.errors import InputError
 from phonemark.io.modelfile import stored
-from phonemark.lang.symbols import SILENCE_ID
-from phonemark.search.model import Triphone
+from phonemark.search.model import triphones_of
 
 PHONE, POSITION, ENDS_WORD, FRAMES = range(4)
 _POSITIONS = 128
@@ -39,12 +39,6 @@ class Alignment:
         ends = np.cumsum(self.visits[:, FRAMES])
         return np.append((ends - self.visits[:, FRAMES])[self.phone_visits], ends[-1])
 
-    @property
-    def triphones(self) -> list[Triphone]:
-        phones = [SILENCE_ID, *self.phones.tolist(), SILENCE_ID]
-        ends = [True, *self.visits[self.phone_visits, ENDS_WORD].astype(bool).tolist()]
-        return list(map(Triphone, phones, phones[1:], phones[2:], ends, ends[1:]))
-
     def to_pairs(self) -> Ints:
         """The form in tables: (256 × phone + 128 × ends a word + position, frames) for each visit."""
         phone, position, ends_word, frames = self.visits.T
@@ -58,6 +52,18 @@ class Alignment:
         if position[0] != 0 or pairs.min() < 0:
             raise InputError("not an alignment: it has negative numbers or starts inside a phone")
         return cls(np.stack([code // 2, position, code % 2, pairs[:, 1]], axis=1).astype(np.int32))
+
+
+def visits_in_context(alignments: Sequence[Alignment]) -> tuple[Ints, Ints, Ints]:
+    """All their visits, the triphones of all their phones, and which of those each visit belongs to."""
+    visits = np.concatenate([alignment.visits for alignment in alignments])
+    begins = visits[:, POSITION] == 0
+    counts = np.add.reduceat(begins, np.cumsum([0, *(len(each.visits) for each in alignments[:-1])]))
+    return (
+        visits,
+        triphones_of(visits[begins, PHONE], visits[begins, ENDS_WORD], counts),
+        np.cumsum(begins) - 1,
+    )
 
 
 @stored("path")

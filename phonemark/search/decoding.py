@@ -11,9 +11,10 @@ from phonemark.features.frontend import FrontEnd
 from phonemark.io.modelfile import stored
 from phonemark.lang.grammar import Grammar
 from phonemark.lang.lexicon import Lexicon
-from phonemark.lang.symbols import UNKNOWN_ID
+from phonemark.lang.symbols import FIRST_SPOKEN_ID, UNKNOWN_ID
 from phonemark.search.alignment import Path
-from phonemark.search.graph import Graph, GraphBuilder
+from phonemark.search.expansion import build_graphs
+from phonemark.search.graph import Graph
 from phonemark.search.model import AcousticModel
 from phonemark.search.onepass import search
 from phonemark.search.options import SearchOptions
@@ -62,7 +63,7 @@ def phone_graph(model: AcousticModel, grammar: Grammar) -> DecodingGraph:
     """For a grammar whose words are the model's phones. Neighbours agree on their contexts."""
     numbers = {phone: number for number, phone in enumerate(model.units.phones) if number > UNKNOWN_ID}
     phones = {label: numbers[word] for label, word in enumerate(grammar.words) if word in numbers}
-    if 2 * len(phones) < len(set(grammar.words) - set(model.units.phones[: UNKNOWN_ID + 1])) or not phones:
+    if 2 * len(phones) < len(set(grammar.words) - set(model.units.phones[:FIRST_SPOKEN_ID])) or not phones:
         raise InputError("most of the grammar's words are not the model's phones; is it a model of words?")
     return _compile(model, phone_loop(phones, model.units.sees_word_boundaries), grammar)
 
@@ -80,6 +81,5 @@ def unigram_log_probs(grammar: Grammar) -> Floats:
 
 def _compile(model: AcousticModel, phones: PhoneGraph, grammar: Grammar) -> DecodingGraph:
     options = SearchOptions(lm_weight=model.lm_weight)
-    return DecodingGraph(
-        GraphBuilder(model.units).build(phones), grammar, model.transitions, options, model.front_end
-    )
+    (graph,) = build_graphs(model.units, [phones])
+    return DecodingGraph(graph, grammar, model.transitions, options, model.front_end)

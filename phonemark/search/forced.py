@@ -4,21 +4,13 @@ from collections.abc import Sequence
 
 from phonemark.arrays import Floats
 from phonemark.errors import InputError
-from phonemark.lang.lexicon import Lexicon
 from phonemark.search.alignment import Path
-from phonemark.search.graph import Graph, GraphBuilder
+from phonemark.search.graph import Graph
 from phonemark.search.model import Density, score_pieces
 from phonemark.search.onepass import search
 from phonemark.search.options import SearchOptions
-from phonemark.search.phone_graph import transcript_graph
 
 BEAMS = (15.0, 60.0, 2000.0)  # tried in turn, in units of the model's lm_weight
-
-
-def alignment_graph(
-    builder: GraphBuilder, lexicon: Lexicon, words: Sequence[str], pause_log_prob: float = 0.0
-) -> Graph:
-    return builder.build(transcript_graph([lexicon.pronunciations(word) for word in words], pause_log_prob))
 
 
 def force_align(

@@ -11,8 +11,10 @@ from phonemark.density.adaptation import Adaptation
 from phonemark.errors import InputError
 from phonemark.features.frontend import FrontEnd
 from phonemark.io.modelfile import stored
+from phonemark.lang.symbols import SILENCE_ID
 
 STAY, NEXT, SKIP = range(3)  # the columns of AcousticModel.transitions
+LEFT, CENTRE, RIGHT, STARTS_WORD, ENDS_WORD = range(5)  # the fields of a Triphone
 _FRAMES_AT_ONCE = 2000
 
 
@@ -27,6 +29,17 @@ class Triphone(NamedTuple):
     right: int
     starts_word: bool = False
     ends_word: bool = False
+
+
+def triphones_of(phones: Ints, ends_word: Ints, counts: Ints) -> Ints:
+    """A row of a `Triphone`'s fields for each phone of some utterances, which have `counts` phones."""
+    rows = np.column_stack(
+        [np.roll(phones, 1), phones, np.roll(phones, -1), np.roll(ends_word, 1), ends_word]
+    )
+    ends = np.cumsum(counts)
+    rows[ends - counts, LEFT], rows[ends - counts, STARTS_WORD] = SILENCE_ID, True
+    rows[ends - 1, RIGHT] = SILENCE_ID
+    return rows
 
 
 class State(NamedTuple):
@@ -79,11 +92,11 @@ class AcousticModel:
     adaptation: Adaptation | None = None  # if set, `density` scores adapted features
     lm_weight: float = 10.0  # the range of the scores against a grammar's; tuning starts here
 
-    def check_dim(self, feats: Floats) -> None:
+    def check_dim(self, columns: int) -> None:
         dim = self.adaptation.input_dim if self.adaptation else self.density.dim
-        if feats.ndim != 2 or feats.shape[1] != dim:
+        if columns != dim:
             raise InputError(
-                f"features have {feats.shape[-1]} columns but the model needs {dim}; "
+                f"features have {columns} columns but the model needs {dim}; "
                 "show-model lists the feature options that it was trained with"
             )
 

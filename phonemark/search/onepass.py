@@ -4,13 +4,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from phonemark.arrays import Array, Floats, Ints
+from phonemark.arrays import Array, Floats
+from phonemark.kernel import plain
 from phonemark.lang.grammar import Grammar
 from phonemark.search.alignment import Alignment, Path
-from phonemark.search.graph import ENDS_WORD, FINAL, PHONE, POSITION, TARGET, UNIT, WORD, Graph
-from phonemark.search.model import NEXT
+from phonemark.search.graph import Graph
 from phonemark.search.options import SearchOptions
-from phonemark.search.tokens import ARC, FRAME, TOKEN, GrammarArrays, backtrack, compact_trace, pass_tokens
+from phonemark.search.tokens import GrammarArrays, first_token, pass_tokens
+from phonemark.search.trace import backtrack, best_tokens, compact_trace
 
 _NO_INTS, _NO_FLOATS = np.zeros(0, np.int32), np.zeros(0, np.float32)
 
@@ -27,20 +28,14 @@ def search(
     `scores` is the matrix frames × `graph.units`, in pieces. If no path reaches an end, the best
     unfinished ones are returned; if there are no frames or no paths at all, none are.
     """
-    tokens, active = np.zeros(128 if grammar is None else 4096, TOKEN), 1
-    tokens[0]["history"], tokens[0]["trace"] = grammar.start if grammar else 0, -1
+    tokens, active = first_token(grammar.start if grammar else 0, 128 if grammar is None else 4096), 1
     trace, traced, frames = np.empty((1 << 14, 3), np.int32), 0, 0
     scale = 1.0 / options.lm_weight
-    settings = (
-        scale,
-        float(options.insertion_penalty),
-        float(options.beam),
-        options.max_active,
-        options.nbest,
-    )
-    fixed = ((graph.states, graph.arcs, graph.log_probs), _arrays(grammar), transitions.astype(np.float32))
+    settings = scale, float(options.insertion_penalty), float(options.beam), options.max_active, options.nbest
+    transitions = plain(transitions)
+    fixed = (graph.states, graph.arcs, graph.log_probs), _arrays(grammar), transitions
     for piece in scores:
-        piece = np.require(piece, np.float32, ["C", "W"])
+        piece = plain(piece)
         while len(piece):
             done, active, traced = pass_tokens(*fixed, piece, frames, settings, tokens, active, trace, traced)
             piece, frames = piece[done:], frames + done
@@ -52,21 +47,15 @@ def search(
     if frames == 0:
         return []
 
-    tokens = tokens[:active]
-    last_states = graph.states[tokens["state"]]
-    ending = np.where(last_states[:, FINAL], scale * transitions[last_states[:, UNIT], NEXT], -np.inf)
-    if grammar:
-        ending = ending + grammar.final[tokens["history"]]
-    complete = bool(np.isfinite(ending).any())
-    totals = tokens["score"] + (ending if complete else 0.0)
-    paths: dict[int, Path] = {}
-    for index in np.argsort(-totals, kind="stable"):
-        if len(paths) == options.nbest or totals[index] == -np.inf:
-            break
-        if tokens[index]["words"] not in paths:
-            steps = trace[backtrack(trace, int(tokens[index]["trace"]))]
-            paths[tokens[index]["words"]] = _path(graph, steps, frames, float(totals[index]), complete)
-    return list(paths.values())
+    ends = grammar.final if grammar else _NO_FLOATS
+    lasts, totals, complete = best_tokens(
+        graph.states, transitions, scale, ends, tokens[:active], options.nbest
+    )
+    paths = []
+    for last, total in zip(lasts.tolist(), totals.tolist(), strict=True):
+        visits, units, labels = backtrack(graph.states, graph.arcs, trace, last, frames)
+        paths.append(Path(total, complete, Alignment(visits), units, labels))
+    return paths
 
 
 def _arrays(grammar: Grammar | None) -> GrammarArrays:
@@ -82,13 +71,3 @@ def _grown(array: Array, rows: int) -> Array:
     larger = np.empty((rows, *array.shape[1:]), array.dtype)
     larger[: len(array)] = array
     return larger
-
-
-def _path(graph: Graph, steps: Ints, frames: int, score: float, complete: bool) -> Path:
-    arcs = graph.arcs[steps[:, ARC]]
-    states = graph.states[arcs[:, TARGET]]
-    begins_phone = states[:, POSITION] == 0
-    ends_word = arcs[begins_phone, ENDS_WORD][np.cumsum(begins_phone) - 1]
-    lengths = np.append(steps[1:, FRAME], frames) - steps[:, FRAME]
-    visits = np.array([states[:, PHONE], states[:, POSITION], ends_word, lengths], np.int32).T.copy()
-    return Path(score, complete, Alignment(visits), states[:, UNIT].copy(), arcs[begins_phone, WORD])

@@ -1,6 +1,6 @@
 """An utterance cut into labelled stretches, and the search that finds them for a transcript."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,13 +10,14 @@ from phonemark.io.modelfile import stored
 from phonemark.lang.lexicon import Lexicon
 from phonemark.lang.symbols import UNKNOWN_ID
 from phonemark.search.alignment import FRAMES, Path
-from phonemark.search.forced import force_align
-from phonemark.search.graph import Graph, builder_for
-from phonemark.search.model import AcousticModel
+from phonemark.search.expansion import build_graphs
+from phonemark.search.forced import BEAMS, force_align
+from phonemark.search.graph import Graph
+from phonemark.search.model import AcousticModel, Units
 from phonemark.search.phone_graph import NO_WORD, PhoneArc, transcript_graph
 
 _LONG_WORDS = 150  # a transcript this long is unlikely to be whole and right
-_BEAMS, _LONG_BEAMS = (15.0, 60.0, 2000.0), (80.0, 400.0, 2000.0)
+_LONG_BEAMS = 80.0, 400.0, 2000.0
 _UNTRANSCRIBED_LOG_PROB = -15.0
 _PAUSE_IN_PHONES_LOG_PROB = -6.0  # between the phones of a phone string, most of which are inside words
 
@@ -62,17 +63,20 @@ def lists_phones(lexicon: Lexicon) -> bool:
     return bool(np.mean(np.diff(lexicon.first_phone) == 1) >= 0.8)
 
 
-def tolerant_graph(model: AcousticModel, lexicon: Lexicon, words: Sequence[str], pause_cost: float) -> Graph:
-    """A transcript's graph. In a long one, speech that was left out may come between any two words."""
-    pause = _PAUSE_IN_PHONES_LOG_PROB * lists_phones(lexicon) - pause_cost
-    graph = transcript_graph([lexicon.pronunciations(word) for word in words], pause)
-    if len(words) >= _LONG_WORDS:
-        for node in sorted({0, *(arc.target for arcs in graph.arcs for arc in arcs if arc.ends_word)}):
-            graph.arcs[node].append(PhoneArc(UNKNOWN_ID, node, True, NO_WORD, _UNTRANSCRIBED_LOG_PROB))
-    return builder_for(model.units).build(graph)
+def tolerant_graphs(
+    units: Units, lexicon: Lexicon, transcripts: Iterable[Sequence[str]], pause_cost: float
+) -> list[Graph]:
+    """One for each transcript. In a long one, speech that was left out may come between any two words."""
+    pause, graphs = _PAUSE_IN_PHONES_LOG_PROB * lists_phones(lexicon) - pause_cost, []
+    for words in transcripts:
+        graphs.append(graph := transcript_graph(list(map(lexicon.pronunciations, words)), pause))
+        if len(words) >= _LONG_WORDS:
+            for node in sorted({0, *(arc.target for arcs in graph.arcs for arc in arcs if arc.ends_word)}):
+                graph.arcs[node].append(PhoneArc(UNKNOWN_ID, node, True, NO_WORD, _UNTRANSCRIBED_LOG_PROB))
+    return build_graphs(units, graphs)
 
 
 def transcript_path(model: AcousticModel, graph: Graph, feats: Floats, words: int) -> Path:
     """A long transcript starts with a wide beam, which carries the search past its wrong words."""
-    beams = _LONG_BEAMS if words >= _LONG_WORDS else _BEAMS
+    beams = _LONG_BEAMS if words >= _LONG_WORDS else BEAMS
     return force_align(graph, model.density, model.transitions, feats, model.lm_weight, beams)

@@ -5,9 +5,9 @@ papers' One Pass DP, where s is a graph state together with a grammar state.
 """
 
 import numpy as np
-from numba import njit
 
 from phonemark.arrays import Array, Floats, Ints
+from phonemark.kernel import kernel
 from phonemark.search.graph import COLUMN, END_ARC, FIRST_ARC, LOOPS, MOVE, TARGET, UNIT, WORD
 from phonemark.search.model import STAY
 
@@ -28,7 +28,16 @@ GrammarArrays = tuple[Ints, Ints, Floats, Ints, Ints, Floats]
 _BINS = 256
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=False)  # too brief to be worth waiting for Python's lock again
+def first_token(history: int, room: int) -> Array:
+    """Room for tokens, with one in the graph's start state."""
+    tokens = np.empty(room, TOKEN)
+    token = tokens[0]
+    token.score, token.words, token.state, token.history, token.trace = 0.0, 0, 0, history, -1
+    return tokens
+
+
+@kernel()
 def follow_word(grammar: GrammarArrays, history: int, word: int) -> tuple[float, int]:
     """log P(word | history) and the new history, backing off only where the word has no arc."""
     first_arc, words, log_probs, next_states, backoff_states, backoff_weights = grammar
@@ -48,7 +57,7 @@ def follow_word(grammar: GrammarArrays, history: int, word: int) -> tuple[float,
     return -np.inf, 0
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def pass_tokens(
     graph: tuple[Ints, Ints, Floats],
     grammar: GrammarArrays,
@@ -144,7 +153,7 @@ def pass_tokens(
     return len(scores), active, traced
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _histogram_cutoff(offers: Array, best: float, beam: float, max_active: int) -> float:
     """The score that about `max_active` offers reach."""
     worst = best
@@ -160,38 +169,3 @@ def _histogram_cutoff(offers: Array, best: float, beam: float, max_active: int) 
         if kept >= max_active:
             return best - (depth + 1) * width
     return best - beam
-
-
-@njit(cache=True, nogil=True)
-def compact_trace(tokens: Array, trace: Ints, traced: int) -> int:
-    """Drop the rows that none of `tokens` descends from, and return how many remain."""
-    new_row = np.full(traced, -1, np.int32)
-    for index in range(len(tokens)):
-        row = tokens[index].trace
-        while row >= 0 and new_row[row] < 0:
-            new_row[row] = 0
-            row = trace[row, PARENT]
-    kept = 0
-    for row in range(traced):
-        if new_row[row] >= 0:
-            parent = trace[row, PARENT]
-            trace[kept, PARENT] = new_row[parent] if parent >= 0 else -1
-            trace[kept, FRAME], trace[kept, ARC] = trace[row, FRAME], trace[row, ARC]
-            new_row[row] = kept
-            kept += 1
-    for index in range(len(tokens)):
-        if tokens[index].trace >= 0:
-            tokens[index].trace = new_row[tokens[index].trace]
-    return kept
-
-
-@njit(cache=True, nogil=True)
-def backtrack(trace: Ints, last: int) -> Ints:
-    """The rows that lead to row `last`, in the order of time."""
-    length, row = 0, last
-    while row >= 0:
-        length, row = length + 1, trace[row, PARENT]
-    rows = np.empty(length, np.int64)
-    for index in range(length - 1, -1, -1):
-        rows[index], last = last, trace[last, PARENT]
-    return rows

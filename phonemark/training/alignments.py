@@ -8,10 +8,12 @@ from phonemark.arrays import Floats, Ints
 from phonemark.errors import InputError
 from phonemark.io.tables import TableWriter, read_table
 from phonemark.lang.lexicon import Lexicon
-from phonemark.search.alignment import FRAMES, POSITION, Alignment, Path
-from phonemark.search.forced import alignment_graph, force_align
-from phonemark.search.graph import builder_for
+from phonemark.search.alignment import FRAMES, PHONE, POSITION, Alignment, Path, visits_in_context
+from phonemark.search.chains import NO_STATE, UNIT_SHIFT, chains_of
+from phonemark.search.expansion import build_graphs
+from phonemark.search.forced import force_align
 from phonemark.search.model import AcousticModel, Units
+from phonemark.search.phone_graph import transcript_graph
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus
 
@@ -33,9 +35,11 @@ def realign(
 ) -> list[Path | None]:
     """Align each utterance's part of `feats` with its transcript, and note the alignments."""
     if block.cache.get("graphs", [None])[0] is not model.units:
-        builder = builder_for(model.units)
-        graphs = [alignment_graph(builder, lexicon, words, pause_log_prob) for words in block.transcripts]
-        block.cache["graphs"] = model.units, graphs
+        transcripts = [
+            transcript_graph(list(map(lexicon.pronunciations, words)), pause_log_prob)
+            for words in block.transcripts
+        ]
+        block.cache["graphs"] = model.units, build_graphs(model.units, transcripts)
     paths: list[Path | None] = []
     for key, graph, frames in zip(block.keys, block.cache["graphs"][1], block.split(feats), strict=True):
         try:
@@ -44,18 +48,14 @@ def realign(
             log.warning("%s: %s", key, error)
             paths.append(None)
     set_alignments(block, [path.alignment if path else None for path in paths])
-    block.cache["units"] = model.units, [path.units for path in paths if path]
     return paths
 
 
 def visits_and_units(block: Block, units: Units) -> tuple[Ints, Ints]:
     """The visits of all the block's alignments, and the unit of each in this inventory."""
-    alignments = [alignment for alignment in alignments_of(block) if alignment]
     if block.cache.get("units", [None])[0] is not units:
-        block.cache["units"] = units, [_visited_units(alignment, units) for alignment in alignments]
-    if not alignments:
-        return np.zeros((0, 4), np.int32), np.zeros(0, np.int32)
-    return np.concatenate([a.visits for a in alignments]), np.concatenate(block.cache["units"][1])
+        block.cache["units"] = units, _look_up_visits([each for each in alignments_of(block) if each], units)
+    return block.cache["units"][1]
 
 
 def aligned_frames(block: Block) -> np.ndarray:
@@ -66,21 +66,20 @@ def aligned_frames(block: Block) -> np.ndarray:
 def frame_units(block: Block, units: Units) -> Ints:
     """The unit of each frame, or -1 where its utterance has no alignment."""
     visits, visited = visits_and_units(block, units)
-    labels = np.full(sum(block.lengths), -1)
+    labels = np.full(block.frames, -1)
     labels[aligned_frames(block)] = np.repeat(visited, visits[:, FRAMES])
     return labels
 
 
-def _visited_units(alignment: Alignment, units: Units) -> Ints:
-    chains = list(map(builder_for(units).chain, alignment.triphones))
-    positions = alignment.visits[:, POSITION]
-    owners = np.cumsum(positions == 0) - 1
-    try:
-        return np.array([chains[i][p].unit for i, p in zip(owners.tolist(), positions.tolist(), strict=True)])
-    except IndexError:
-        raise InputError(
-            "the alignments come from a model with other phones or longer chains of states"
-        ) from None
+def _look_up_visits(alignments: list[Alignment], units: Units) -> tuple[Ints, Ints]:
+    if not alignments:
+        return np.zeros((0, 4), np.int32), np.zeros(0, np.int32)
+    visits, triphones, owners = visits_in_context(alignments)
+    if visits[:, PHONE].max() < len(units.phones):
+        chains, positions = chains_of(units, triphones), visits[:, POSITION]
+        if positions.max() < chains.shape[1] and (states := chains[owners, positions]).min() != NO_STATE:
+            return visits, states >> UNIT_SHIFT
+    raise InputError("the alignments come from a model with other phones or longer chains of states")
 
 
 def read_alignments(corpus: Corpus, rspecifier: str) -> None:

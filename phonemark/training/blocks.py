@@ -3,13 +3,16 @@
 import logging
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from phonemark.arrays import Floats, Ints
+from phonemark.features.normalize import is_sound
 from phonemark.io.modelfile import stored
+from phonemark.io.tables import RandomAccessTable
 
 log = logging.getLogger(__name__)
 MAX_BLOCK_FRAMES = 30000  # more than this from one speaker is adapted to in parts
@@ -38,15 +41,19 @@ class Block:
         block.cache["feats"] = np.concatenate(feats, dtype=np.float32)
         return block
 
-    def load(self, table: Mapping[str, Floats]) -> None:
+    def load(self, table: RandomAccessTable) -> None:
         """Read the features, unless they are at hand."""
         if "feats" not in self.cache:
-            self.cache["feats"] = np.concatenate([table[key] for key in self.keys], dtype=np.float32)
+            self.cache["feats"] = np.concatenate(list(table.many(self.keys)), dtype=np.float32)
 
     @property
     def feats(self) -> Floats:
         """All the frames in one matrix; present while a pass runs."""
         return self.cache["feats"]
+
+    @cached_property
+    def frames(self) -> int:
+        return sum(self.lengths)
 
     @property
     def offsets(self) -> Ints:
@@ -57,6 +64,15 @@ class Block:
         """Cut an array with a row for each frame into one view for each utterance."""
         offsets = self.offsets.tolist()
         return [frames[start:end] for start, end in zip(offsets, offsets[1:], strict=False)]
+
+    def by_key(self, frames: Any) -> dict[str, Any]:
+        """The same views, each under its utterance's key."""
+        return dict(zip(self.keys, self.split(frames), strict=True))
+
+    def speaker_keys(self) -> Iterator[list[str]]:
+        """The utterances of each speaker."""
+        for _, group in groupby(zip(self.speakers, self.keys, strict=True), key=lambda pair: pair[0]):
+            yield [key for _, key in group]
 
     def speaker_rows(self) -> Iterator[slice]:
         """The frames of each speaker."""
@@ -69,10 +85,9 @@ class Block:
 
 def has_usable_frames(key: str, feats: Floats) -> bool:
     """Warns of an utterance that has none."""
-    if feats.size == 0 or not np.isfinite(feats).all():
-        log.warning("%s: skipped, as its features are empty or not finite", key)
-        return False
-    return True
+    if not (usable := is_sound(feats)):
+        log.warning("%s: skipped, as its features are empty, not finite or not a matrix", key)
+    return usable
 
 
 def cut_blocks(

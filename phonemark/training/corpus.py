@@ -3,11 +3,10 @@
 import copy
 import logging
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from phonemark.arrays import Floats
 from phonemark.errors import InputError, check_losses
 from phonemark.features.frontend import FrontEnd, front_end_of
 from phonemark.io.tables import RandomAccessTable, read_tokens, read_utt2spk
@@ -32,25 +31,25 @@ class Corpus:
     def __init__(self, feats: str, text: str | None = None, options: CorpusOptions | None = None) -> None:
         self.rspecifier, self.options = feats, options or CorpusOptions()
         self.front_end: FrontEnd | None = front_end_of(feats)
-        self.table: Mapping[str, Floats] = RandomAccessTable(feats)
+        self.table = RandomAccessTable(feats)
         transcripts = dict(read_tokens(text)) if text else {}
         self.dim, lengths = 0, {}
-        for key in self.table:
+        for key, matrix in zip(self.table, self.table.many(self.table), strict=True):
             if text and not transcripts.get(key):
                 log.warning("%s: skipped, as it has no transcript", key)
-            elif frames := self._check(key):
-                lengths[key] = frames
+            elif has_usable_frames(key, matrix):
+                if matrix.shape[1] != (self.dim or matrix.shape[1]):
+                    raise InputError(f"{feats}: {key} does not have as many columns as the others")
+                lengths[key], self.dim = matrix.shape
         if not lengths:
             raise InputError(
                 f"{feats}: has no usable utterance" + (f" with a transcript in {text}" if text else "")
             )
         self.blocks = cut_blocks(lengths, read_utt2spk(self.options.utt2spk), transcripts)
-        self._keeps = 4 * self.frames * self.dim <= _KEEP_BYTES
-        self._small = ("graphs", "units") if self.frames <= _KEEP_GRAPHS_FRAMES else ()
 
     @property
     def frames(self) -> int:
-        return sum(sum(block.lengths) for block in self.blocks)
+        return sum(block.frames for block in self.blocks)
 
     @property
     def keys(self) -> list[str]:
@@ -61,14 +60,27 @@ class Corpus:
         count = min(len(self.blocks), max(1, round(len(self.blocks) * frames / self.frames)))
         part = copy.copy(self)
         part.blocks = [self.blocks[index * len(self.blocks) // count] for index in range(count)]
-        part._keeps = 4 * part.frames * self.dim <= _KEEP_BYTES
         return part
 
     def map(self, work: Callable[..., T], *arguments: Any) -> Iterator[T]:
         """The result of `work` on each block, in order."""
         if is_cluster(self.options.cmd):
             return run_as_jobs(self.rspecifier, self.blocks, self.options, work, arguments, summed=False)
-        return in_threads(lambda block: self.run(block, work, *arguments), self.blocks, self.options.nj)
+        return self.map_here(self.blocks, work, *arguments)
+
+    def map_here(self, blocks: Iterable[Block], work: Callable[..., T], *arguments: Any) -> Iterator[T]:
+        """The same for some of the blocks, in this process's threads."""
+        keeps_feats = 4 * self.frames * self.dim <= _KEEP_BYTES
+        kept = ("graphs", "units") if self.frames <= _KEEP_GRAPHS_FRAMES else ()
+
+        def run(block: Block) -> T:
+            block.load(self.table)
+            result = work(block, *arguments)
+            if not keeps_feats:
+                block.cache = {name: block.cache[name] for name in kept if name in block.cache}
+            return result
+
+        return in_threads(run, blocks, self.options.nj)
 
     def sum(self, work: Callable[..., Any], *arguments: Any) -> Any:
         """The sum of the statistics that `work` accumulates on each block."""
@@ -78,27 +90,8 @@ class Corpus:
             )
         return add_up(self.map(work, *arguments))
 
-    def run(self, block: Block, work: Callable[..., T], *arguments: Any) -> T:
-        """Run `work` on one block, in this process."""
-        block.load(self.table)
-        try:
-            return work(block, *arguments)
-        finally:
-            if not self._keeps:
-                block.cache = {name: kept for name, kept in block.cache.items() if name in self._small}
-
     def check_losses(self, lost: int, cause: str) -> None:
         check_losses(lost, len(self.keys), f"of {self.rspecifier} {cause}")
-
-    def _check(self, key: str) -> int:
-        """The number of frames, or 0 if the utterance cannot be used."""
-        feats = self.table[key]
-        if not has_usable_frames(key, feats):
-            return 0
-        if feats.ndim != 2 or feats.shape[1] != (self.dim or feats.shape[1]):
-            raise InputError(f"{self.rspecifier}: {key} is not a matrix with as many columns as the others")
-        self.dim = feats.shape[1]
-        return len(feats)
 
 
 def in_threads(work: Callable[[Any], T], items: Iterable[Any], threads: int) -> Iterator[T]:

@@ -23,6 +23,7 @@ with tool.run() as args:
     import decoding
     import kernels
     import recipes
+    import scaling
     import segments
     from timing import cost_of, yardstick
 
@@ -63,7 +64,7 @@ with tool.run() as args:
         "whole": recipes.whole,
         "start-up": recipes.start_up,
         "segments": lambda _: segments.table(),
-        "scaling": recipes.scaling,
+        "scaling": scaling.table,
     }
     bench, page = Bench(), Path(args.page)
     cost_of(ROOT / "local/prepare_an4.py", bench.an4)

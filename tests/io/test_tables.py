@@ -151,3 +151,19 @@ def test_words_stay_words(tmp_path):
 def test_a_wrong_specifier_gets_a_hint(text, hint):
     with pytest.raises(InputError, match=hint):
         list(read_table(text))
+
+
+def test_many_records_at_once_are_those_read_one_by_one(tmp_path):
+    random = np.random.default_rng(0)
+    records = [random.random((700, 1000), np.float32) for _ in range(5)]  # more than one map holds
+    records += [MATRIX.astype(np.float64), np.zeros((0, 0), np.float32), np.arange(3, dtype=np.int32), MATRIX]
+    with TableWriter(f"ark,scp:{tmp_path}/a.ark,{tmp_path}/a.scp") as writer:
+        for number, record in enumerate(records):
+            writer.write(f"k{number}", record)
+    table = RandomAccessTable(f"scp:{tmp_path}/a.scp")
+    for found, record in zip(list(table.many(table)), records, strict=True):
+        assert found.dtype == record.dtype and np.array_equal(found, record)
+
+    (tmp_path / "a.ark").write_bytes((tmp_path / "a.ark").read_bytes()[:-1])
+    with pytest.raises(InputError, match="a.scp:9: k8: is cut short"):
+        list(table.many(["k8"]))

@@ -12,7 +12,7 @@ normalize-feats --delta-order=0 ark:raw.ark ark,scp:feats.ark,feats.scp
 prepare-lang ark:train/text lang
 corpus=(lang scp:feats.scp ark:train/text)
 for density in mixtures discrete; do
-  init-msp --density=$density --gaussians=2 --codebook-size=32 --points-per-phone=2 --labels=train/phones.ctm \
+  init-msp --density=$density --gaussians=2 --codebook-size=32 --points-per-phone=2 --boundaries=train/phones.ctm \
     "${corpus[@]}" 0.mdl ark:points.ark
   merge-triphones --sizes=24 --points=ark:points.ark 0.mdl lang scp:feats.scp "msp_$density.mdl"
 done

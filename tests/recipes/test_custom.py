@@ -83,7 +83,7 @@ def test_features_and_graphs_that_do_not_fit_the_model_are_named(work, run):
     assert refused.returncode == 1
     assert "--frame-shift=5.0, but the model needs --frame-shift=10.0" in refused.stderr
     refused = run(
-        "decode-onepass --model=exp/trl/final.mdl exp/sat/graph ark:data/test/feats.ark ark:-",
+        "decode-onepass --model=exp/trl/final.mdl exp/sat/graph scp:data/test/feats.scp ark:-",
         cwd=work,
         check=False,
     )

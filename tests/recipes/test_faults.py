@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 import pytest
 import soundfile
 
-RESULTS = ["data/train_all/feats.ark", "exp/dph/final.mdl", "exp/dph/decode_test_words/hyp.ctm"]
+RESULTS = ["data/train_all/feats.1.ark", "exp/dph/final.mdl", "exp/dph/decode_test_words/hyp.ctm"]
 
 
 @pytest.fixture(scope="module")
@@ -76,11 +76,11 @@ def test_after_every_kind_of_fault_and_with_more_jobs_the_results_are_the_same(
     words = recipe(tmp_path, "--nj", "3")
 
     def no_room():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, 1 << 20))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 18, 1 << 18))
 
     starved = run(*words, cwd=corpus, check=False, preexec_fn=no_room)
     assert starved.returncode and "File too large" in starved.stderr and "Traceback" not in starved.stderr
-    assert not (tmp_path / "data/train_all/feats.ark").exists()
+    assert not (tmp_path / "data/train_all/feats.scp").exists()
 
     with running(words, corpus, tmp_path / "data/test/raw.scp"):
         pass  # and is killed
@@ -98,7 +98,9 @@ def test_after_every_kind_of_fault_and_with_more_jobs_the_results_are_the_same(
         process.wait()
         run(*words, cwd=corpus)
 
-    for name in RESULTS:
+    for work in tmp_path, undisturbed:
+        run("copy-table", f"scp:{work}/data/train_all/feats.scp", f"ark:{work}/all.ark")
+    for name in "all.ark", *RESULTS[1:]:
         assert (tmp_path / name).read_bytes() == (undisturbed / name).read_bytes(), name
 
 
@@ -115,7 +117,15 @@ def test_a_disk_that_really_fills(run, recipe, corpus, undisturbed, tmp_path):
     if run("unshare", "--mount", "sh", "-c", mount, tmp_path, check=False).returncode:
         pytest.skip("a small disk cannot be mounted here")
     script = f'{mount} && ! "$@" && mount -o remount,size=50m "$0" && "$@" && cmp "$0/{RESULTS[0]}" "$WANTED"'
-    command = "unshare", "--mount", "sh", "-c", script, tmp_path, *recipe(tmp_path, "--stop-stage", "1")
+    command = (
+        "unshare",
+        "--mount",
+        "sh",
+        "-c",
+        script,
+        tmp_path,
+        *recipe(tmp_path, "--stop-stage=1", "--nj=1"),
+    )
     done = run("env", f"WANTED={undisturbed / RESULTS[0]}", *command, cwd=corpus)
     assert "No space left" in done.stderr and "Traceback" not in done.stderr
 

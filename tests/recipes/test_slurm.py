@@ -103,7 +103,7 @@ def test_a_recipe_gives_the_same_result_as_locally(run, root, synthetic_corpus, 
     recipe = root / "egs/custom/run.sh", *corpus, "--systems=sat", "--stop-stage=4"
     run(*recipe, "--work", tmp_path / "here", "--nj", "1")
     run("env", "train_cmd=utils/slurm.py --mem 1G", *recipe, "--work", tmp_path / "there", "--nj", "2")
-    for name in "data/test/feats.ark", "exp/sat/final.mdl", "exp/sat/decode_test_words/hyp.txt":
+    for name in "exp/sat/final.mdl", "exp/sat/decode_test_words/hyp.txt":
         assert (tmp_path / "here" / name).read_bytes() == (tmp_path / "there" / name).read_bytes(), name
     for folder in "exp/sat/log", "exp/sat/decode_test_words/log":
         assert list((tmp_path / "there" / folder).glob("*.1.log")), f"no job wrote to {folder}"

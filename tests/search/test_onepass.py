@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from phonemark.errors import InputError
 from phonemark.lang.grammar import Grammar
 from phonemark.lang.lexicon import Pronunciation
-from phonemark.search.alignment import Alignment
+from phonemark.search.alignment import Alignment, visits_in_context
+from phonemark.search.expansion import build_graphs
 from phonemark.search.forced import force_align
-from phonemark.search.graph import GraphBuilder
 from phonemark.search.model import NEXT, SKIP, STAY, State, Triphone
 from phonemark.search.onepass import search
 from phonemark.search.options import SearchOptions
@@ -125,7 +125,7 @@ def test_unpruned_search_equals_brute_force(seed, frames, nbest):
         total = best_state_path(chain_of(units, spoken), scores, transitions) / 2 + language + log_prob
         if total > expected.get(words, -np.inf):
             expected[words] = total
-    graph = GraphBuilder(units).build(prefix_tree(lexicon, (-5 * random.random(3)).tolist()))
+    (graph,) = build_graphs(units, [prefix_tree(lexicon, (-5 * random.random(3)).tolist())])
     options = SearchOptions(lm_weight=2, insertion_penalty=0.7, beam=np.inf, max_active=0, nbest=nbest)
     pieces = [scores[:3, graph.units], scores[3:, graph.units]]
     paths = search(graph, grammar, transitions, pieces, options)
@@ -146,7 +146,8 @@ def test_forced_alignment_equals_brute_force(seed):
         for words, spoken, log_prob in every_utterance(transcript, 4)
         if words == (0,)
     )
-    graph = GraphBuilder(units).build(transcript_graph(transcript))
+    others = transcript_graph(lexicon), transcript_graph([])  # built together, they must not mix
+    graph = build_graphs(units, [others[0], transcript_graph(transcript), others[1]])[1]
     path = force_align(graph, GivenScores(), transitions, scores, lm_weight=1, beams=[np.inf])
     assert path.score == pytest.approx(expected, abs=1e-4)
     alignment = Alignment.from_pairs(path.alignment.to_pairs())
@@ -157,11 +158,11 @@ def test_forced_alignment_equals_brute_force(seed):
 def test_neighbours_in_a_phone_loop_agree_on_their_contexts():
     _, _, scores, transitions = random_problem(1, 4000)  # long enough to compact the trace
     units = RandomUnits(1)
-    graph = GraphBuilder(units).build(phone_loop({0: 1, 1: 2, 2: 3}, word_boundaries=True))
+    (graph,) = build_graphs(units, [phone_loop({0: 1, 1: 2, 2: 3}, word_boundaries=True)])
     options = SearchOptions(lm_weight=1, beam=np.inf, max_active=0)
     (path,) = search(graph, None, transitions, [scores[:, graph.units]], options)
-    chains, visits = list(map(units.states, path.alignment.triphones)), path.alignment.visits
-    owners = np.cumsum(visits[:, 1] == 0) - 1
+    visits, triphones, owners = visits_in_context([path.alignment])
+    chains = list(map(units.states, triphones))
     assert path.units.tolist() == [chains[o][p].unit for o, p in zip(owners, visits[:, 1], strict=True)]
     moves = np.where(np.append(visits[1:, 1], 0) == visits[:, 1] + 2, SKIP, NEXT)
     total = scores[np.arange(4000), path.frame_units].sum(dtype=float) + transitions[path.units, moves].sum()
@@ -171,7 +172,7 @@ def test_neighbours_in_a_phone_loop_agree_on_their_contexts():
 def test_pruning_never_beats_the_full_search_and_a_wide_beam_matches_it():
     random, lexicon, scores, transitions = random_problem(2, 200)
     grammar = random_bigram(random, 3)[0]
-    graph = GraphBuilder(RandomUnits(2)).build(prefix_tree(lexicon, [0.0] * 3))
+    (graph,) = build_graphs(RandomUnits(2), [prefix_tree(lexicon, [0.0] * 3)])
 
     def best(**pruning):
         return search(graph, grammar, transitions, [scores[:, graph.units]], SearchOptions(1, **pruning))[
@@ -183,6 +184,15 @@ def test_pruning_never_beats_the_full_search_and_a_wide_beam_matches_it():
 
 def test_too_few_frames_are_an_error():
     _, lexicon, scores, transitions = random_problem(3, 3)
-    graph = GraphBuilder(RandomUnits(3)).build(transcript_graph([lexicon[0]] * 3))
+    (graph,) = build_graphs(RandomUnits(3), [transcript_graph([lexicon[0]] * 3)])
     with pytest.raises(InputError, match="3 frames are too few"):
         force_align(graph, GivenScores(), transitions, scores)
+
+
+def test_states_that_do_not_depend_on_a_context_are_built_once():
+    class Halves:
+        def states(self, triphone):
+            return State(4 * triphone.left + triphone.phone), State(16 + 4 * triphone.phone + triphone.right)
+
+    (graph,) = build_graphs(Halves(), [phone_loop({0: 1, 1: 2, 2: 3}, word_boundaries=False)])
+    assert len(graph.states) == 1 + 4 * 4 + 4 * 4  # the start, the left halves and the right ones

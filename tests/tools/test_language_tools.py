@@ -58,7 +58,12 @@ def test_widened_unigram_and_its_perplexity(work, run):
     [
         ("words", "", "u1 go go left\nu2 go right\nu3 left\nu4", "%WER 40.00 [ 2 / 5, 1 ins, 0 del, 1 sub ]"),
         ("phones_a", "", "u1 G OW L EH F\nu2 sil G OW R\nu3 L EH F T\nu4", "%WER 15.38 [ 2 / 13,"),
-        ("phones_b", "--variants true", "u1 G OW L EH F\nu2 G OW R\nu3 L EH F T\nu4", "%WER 8.33 [ 1 / 12,"),
+        (
+            "phones_b",
+            "--any-pronunciation true",
+            "u1 G OW L EH F\nu2 G OW R\nu3 L EH F T\nu4",
+            "%WER 8.33 [ 1 / 12,",
+        ),
         (
             "keywords",
             "--keywords keys",

@@ -73,7 +73,7 @@ def test_merged_triphones_recognise_through_a_pipe(work, run):
 def test_local_moves_raise_the_likelihood_until_they_stop(work, run, density, move):
     run(
         f"init-msp {PAPER} --density={density} --codebook-size=40 --gaussians=2 "
-        "--labels=source/train/phones.ctm "
+        "--boundaries=source/train/phones.ctm "
         f"{CORPUS} 0.mdl ark:0.ark && est-msp {move} --realign=false --iterations=60 --tolerance=0.1 "
         f"--points=ark:0.ark --report={density} 0.mdl {CORPUS} 1.mdl ark:1.ark",
         cwd=work,

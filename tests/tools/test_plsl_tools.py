@@ -30,7 +30,7 @@ def test_the_papers_chain_and_its_codes(work, run):
     run(
         "segment-plsl ark:train.ark ark,t:segments.txt train/text a.mdl"
         " && align-plsl a.mdl ark:train.ark train/text b.mdl && reduce-plsl b.mdl c.mdl"
-        " && cluster-plsl --codes=24 c.mdl coded.mdl"
+        " && cluster-plsl --codebook-size=24 c.mdl coded.mdl"
         " && compute-feats scp:test/wav.scp ark:- | decode-plsl --beam=0 coded.mdl ark:- ark,t:hyp.txt"
         " && encode-plsl --ctm=codes.ctm coded.mdl ark:train.ark ark:- | chunk-codes ark:- chunks.tsv",
         cwd=work,
@@ -82,8 +82,8 @@ def test_the_tables_have_a_figure_in_every_cell(work, run):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("cluster-plsl final.mdl x.mdl", "give --codes"),
-        ("cluster-plsl --codes=-4 final.mdl x.mdl", "--codes must be 0 or more"),
+        ("cluster-plsl final.mdl x.mdl", "give --codebook-size"),
+        ("cluster-plsl --codebook-size=-4 final.mdl x.mdl", "--codebook-size must be 0 or more"),
         ("est-plsl ark:train.ark test/text x.mdl", "has no transcript in test/text"),
         (
             "compute-feats --frame-shift=5 scp:test/wav.scp ark:f.ark; decode-plsl final.mdl ark:f.ark ark:-",
