@@ -46,7 +46,7 @@ def _error_rate(
     corpus: Corpus, model: AcousticModel, grammar: Grammar, references: Mapping[str, list[str]]
 ) -> float:
     weights = [(model.lm_weight, penalty) for penalty in _PENALTIES]
-    found = list(corpus.map(try_weights, model, phone_graph(model, grammar), weights))
+    found = list(corpus.map(try_weights, model, phone_graph(model, grammar), weights, corpus.threads_a_block))
     texts = [
         {k: text for part in parts for k, text in part.items() if k in references}
         for parts in zip(*found, strict=True)

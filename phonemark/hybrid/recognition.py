@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 from phonemark.arrays import Floats
 from phonemark.errors import InputError
@@ -21,23 +20,28 @@ from phonemark.training.viterbi import model_feats
 _ADAPTING = SearchOptions(lm_weight=12.0, beam=11.0, max_active=2000)  # a rough transcript is enough
 
 
-def adapted_feats(block: Block, model: AcousticModel, graph: DecodingGraph | None) -> Floats:
+def adapted_feats(
+    block: Block, model: AcousticModel, graph: DecodingGraph | None, threads: int = 1
+) -> Floats:
     """The frames that the model's density scores; a model that adapts recognises them first."""
 
     def align(scorer: AcousticModel, feats: Floats) -> None:
         assert graph is not None
-        found = _decode(block, feats, scorer.density, graph, _ADAPTING)
-        set_alignments(block, [paths[0].alignment if paths else None for paths in found])
+        found = _decode(block.split(feats), scorer.density, graph, [_ADAPTING], threads)
+        set_alignments(block, [paths[0].alignment if paths else None for (paths,) in found])
 
     model.check_dim(block.feats.shape[1])
     adapt_to(block, model, align)
     return model_feats(block, model)
 
 
-def recognize(block: Block, model: AcousticModel, graph: DecodingGraph) -> dict[str, list[Path]]:
+def recognize(
+    block: Block, model: AcousticModel, graph: DecodingGraph, threads: int = 1
+) -> dict[str, list[Path]]:
     """The best paths of each utterance."""
-    found = _decode(block, adapted_feats(block, model, graph), model.density, graph, graph.options)
-    return dict(zip(block.keys, found, strict=True))
+    utterances = block.split(adapted_feats(block, model, graph, threads))
+    found = _decode(utterances, model.density, graph, [graph.options], threads)
+    return {key: paths for key, (paths,) in zip(block.keys, found, strict=True)}
 
 
 def recognize_features(
@@ -46,7 +50,8 @@ def recognize_features(
     """The paths for each record, in the table's order. An archive or a pipe is taken as it comes."""
     if rspecifier.startswith("scp"):
         corpus = Corpus(rspecifier, options=options)
-        found = {key: paths for part in corpus.map(recognize, model, graph) for key, paths in part.items()}
+        parts = corpus.map(recognize, model, graph, corpus.threads_a_block)
+        found = {key: paths for part in parts for key, paths in part.items()}
         yield from ((key, found.get(key, [])) for key in corpus.table)
     else:
         blocks = stream_blocks(
@@ -78,18 +83,28 @@ def try_weights(
     trials = [
         replace(graph.options, lm_weight=weight, insertion_penalty=penalty) for weight, penalty in weights
     ]
+    utterances = block.split(adapted_feats(block, model, graph, threads))
     texts: list[dict[str, list[str]]] = [{} for _ in trials]
-    for key, feats in zip(block.keys, block.split(adapted_feats(block, model, graph)), strict=True):
-        scores = list(score_pieces(model.density, feats, graph.graph.units))
-        for text, paths in zip(
-            texts, in_threads(partial(graph.decode, scores), trials, threads), strict=True
-        ):
+    for key, found in zip(
+        block.keys, _decode(utterances, model.density, graph, trials, threads), strict=True
+    ):
+        for text, paths in zip(texts, found, strict=True):
             text[key] = graph.words(paths[0]) if paths else []
     return texts
 
 
 def _decode(
-    block: Block, feats: Floats, density: Density, graph: DecodingGraph, options: SearchOptions
-) -> Iterator[list[Path]]:
-    for frames in block.split(feats):
-        yield graph.decode(score_pieces(density, frames, graph.graph.units), options)
+    utterances: list[Floats],
+    density: Density,
+    graph: DecodingGraph,
+    trials: list[SearchOptions],
+    threads: int,
+) -> Iterator[list[list[Path]]]:
+    """For each utterance, the paths found with each of the options."""
+
+    def decode(feats: Floats) -> list[list[Path]]:
+        pieces = score_pieces(density, feats, graph.graph.units)
+        scores = list(pieces) if len(trials) > 1 else pieces
+        return [graph.decode(scores, options) for options in trials]
+
+    return in_threads(decode, utterances, threads)

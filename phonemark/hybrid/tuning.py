@@ -11,7 +11,6 @@ from phonemark.evaluate.errors import count_errors
 from phonemark.hybrid.recognition import try_weights
 from phonemark.search.decoding import DecodingGraph
 from phonemark.search.model import AcousticModel
-from phonemark.training.cluster import is_cluster
 from phonemark.training.corpus import Corpus
 
 log = logging.getLogger(__name__)
@@ -31,8 +30,6 @@ def tune(
     references = {key: references[key] for key in corpus.keys if key in references}
     if not any(references.values()):
         raise InputError(f"{corpus.rspecifier}: none of its utterances has a transcript to tune on")
-    # One speaker's few minutes are one block, so spare threads share out the weights instead.
-    threads = 1 if is_cluster(corpus.options.cmd) else corpus.options.nj // len(corpus.blocks)
     rates: dict[Step, float] = {}
     texts: dict[Step, dict[str, list[str]]] = {}
 
@@ -41,9 +38,8 @@ def tune(
         return round(weight, 3), graph.options.insertion_penalty + _PENALTY_STEP * step[1]
 
     def measure(steps: list[Step]) -> None:
-        for found in (
-            corpus.map(try_weights, model, graph, list(map(weights, steps)), threads) if steps else ()
-        ):
+        trials = list(map(weights, steps))
+        for found in corpus.map(try_weights, model, graph, trials, corpus.threads_a_block) if steps else ():
             for step, part in zip(steps, found, strict=True):
                 texts.setdefault(step, {}).update(part)
         for step in steps:

@@ -55,6 +55,11 @@ class Corpus:
     def keys(self) -> list[str]:
         return [key for block in self.blocks for key in block.keys]
 
+    @property
+    def threads_a_block(self) -> int:
+        """One speaker's few minutes are one block, which would leave all jobs but one idle."""
+        return 1 if is_cluster(self.options.cmd) else max(1, self.options.nj // len(self.blocks))
+
     def sample(self, frames: int) -> "Corpus":
         """Evenly spaced blocks with about that many frames. They share their notes with this corpus."""
         count = min(len(self.blocks), max(1, round(len(self.blocks) * frames / self.frames)))
