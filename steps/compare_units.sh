@@ -63,7 +63,8 @@ accuracy='s/^C .* A //p' sentences='s/^%SER \([0-9.]*\).*/\1/p'
 spotting='s/^Keywords: accuracy \(.*\) sentence accuracy \(.*\) misses \([0-9.]*\).*alarms \([0-9.]*\).*/\1 \2 \3 \4/p'
 table() { cat <(echo "$2") - | grep -v ' -$' | tr ' _' '\t ' >"exp/units/tables/$1.tsv"; }
 for system in "${tried[@]}"; do
-  echo "$system $(sed -n 's/.*trained \([0-9]*\) states.*/\1/p' "exp/$system/log/train.log") $(figure words_free "$csdia")"
+  states=$(sed -n 's/.*trained \([0-9]*\) states.*/\1/p' "exp/$system/log/train.log")
+  echo "$system $states $(figure words_free "$csdia")"
 done | table words_no_grammar "system states C S D I A"
 for system in "${tried[@]}"; do
   echo "$system $(figure words_xgram "$accuracy") $(figure words_xgram "$sentences")"

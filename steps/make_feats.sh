@@ -26,8 +26,8 @@ make_table() {
   }' <"$2")
   run_jobs "JOB=1:$jobs" "$out/log/${3/-/_}.JOB.log" "${@:3}" "ark,scp:$table.JOB.ark,$table.JOB.scp"
   # Paths become absolute, so that the table opens from any folder.
-  sort "$table".[0-9]*.scp | folder=$folder awk '{ n = split($0, part, "/"); print $1, ENVIRON["folder"] "/" part[n] }' \
-    >"$out/.$1.partial"
+  sort "$table".[0-9]*.scp |
+    folder=$folder awk '{ n = split($0, part, "/"); print $1, ENVIRON["folder"] "/" part[n] }' >"$out/.$1.partial"
   [ ! -f "$table.1.scp.options" ] || mv "$table.1.scp.options" "$table.scp.options"
   mv "$out/.$1.partial" "$table.scp"
   rm -f "$table".[0-9]*.scp{,.options}

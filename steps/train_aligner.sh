@@ -13,7 +13,9 @@ conf=$PHONEMARK_CONF
 "$PHONEMARK_ROOT/steps/make_feats.sh" --feats-config "${feats_config:-$conf/aligner_feats.conf}" \
   --normalize-config "$conf/aligner_normalize.conf" "$data" "$dir/feats"
 corrected=()
-[ ! -d "$boundaries" ] || while IFS= read -r folder; do corrected+=("$folder"); done < <(find "$boundaries" -type d | sort)
+if [ -d "$boundaries" ]; then
+  while IFS= read -r folder; do corrected+=("$folder"); done < <(find "$boundaries" -type d | sort)
+fi
 begin_step "$dir" "$dir/feats" "$lang" ${corrected[@]+"${corrected[@]}"}
 mkdir -p "$dir/curves"
 run_on_corpus "$dir/feats" "$dir/log/est_aligner.log" est-aligner --config="$config" --boundaries="$boundaries" \

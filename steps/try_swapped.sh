@@ -24,5 +24,8 @@ mkdir -p "$dir/tables"
 comm -13 <(sort "$data/text") <(sort "$dir/data/text") | awk -v OFS='\t' -v all="$(wc -l <"$data/text")" '
   FILENAME == "-" { swapped[$1]; count++; next }
   FNR > 1 { if ($1 in swapped) found++; else others++ }
-  END { print "swapped", "of them listed", "untouched", "of them listed"; print count + 0, found + 0, all - count, others + 0 }
+  END {
+    print "swapped", "of them listed", "untouched", "of them listed"
+    print count + 0, found + 0, all - count, others + 0
+  }
 ' - "$dir/ali_swapped/suspects.tsv" "$dir/ali_swapped/failed.tsv" | tee "$dir/tables/swapped.tsv"

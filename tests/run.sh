@@ -10,7 +10,8 @@ cd "$(dirname "$0")/.."
 . ./path.sh
 if ! cmp -s tests/requirements.txt .venv/test-requirements.txt; then
   echo "Installing the test tools, once" >&2
-  python -m pip install --quiet --disable-pip-version-check --prefer-binary -r requirements.txt -r tests/requirements.txt
+  python -m pip install --quiet --disable-pip-version-check --prefer-binary \
+    -r requirements.txt -r tests/requirements.txt
   cp tests/requirements.txt .venv/test-requirements.txt
 fi
 exec python -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder "$@"

@@ -31,7 +31,10 @@ choose_systems "${systems:-$best}" "$allowed"
 start_recipe train test lexicon lm feats_config boundaries reference
 
 # Recognisers hold some training data out to choose their weights on.
-case $task in words | phones) whole=data/train_all dev=data/dev pool=true ;; *) whole=data/train dev='' pool=false ;; esac
+case $task in
+  words | phones) whole=data/train_all dev=data/dev pool=true ;;
+  *) whole=data/train dev='' pool=false ;;
+esac
 tested=${test:+data/test}
 
 if stage 0 "Import the data"; then
@@ -41,7 +44,9 @@ fi
 
 if stage 1 "Features"; then
   if [ "$task" != isolated ] && [ "${systems[*]}" != aligner ]; then # those two make their own
-    for data in $whole $tested; do steps/make_feats.sh --feats-config "${feats_config:-$recipe/conf/feats.conf}" "$data"; done
+    for data in $whole $tested; do
+      steps/make_feats.sh --feats-config "${feats_config:-$recipe/conf/feats.conf}" "$data"
+    done
   fi
   [ -z "$dev" ] || steps/cut_dev.sh $whole data/train $dev
 fi

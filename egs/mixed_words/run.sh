@@ -23,7 +23,8 @@ fi
 if stage 2 "Recognise"; then
   for model in exp/plsl exp/plsl_128; do steps/decode_plsl.sh $model data/test $model/decode_test_words; done
   [[ ${systems[*]} != *dtw ]] || steps/decode_dtw.sh exp/plsl exp/plsl/decode_test_words exp/dtw/decode_test_words
-  local/score_groups.py data/local/word2group data/test/text exp/plsl/tables/languages.tsv exp/*/decode_test_words/hyp.txt
+  local/score_groups.py data/local/word2group data/test/text exp/plsl/tables/languages.tsv \
+    exp/*/decode_test_words/hyp.txt
 fi
 
 if stage 3 "Reject five unknown words, then add them"; then
@@ -35,7 +36,8 @@ if stage 3 "Reject five unknown words, then add them"; then
 fi
 
 if stage 4 "The papers' tables"; then
-  steps/plsl_papers.sh --word2group data/local/word2group --max-tests "$max_tests" data/all exp/paper_plsl data/train data/test
+  steps/plsl_papers.sh --word2group data/local/word2group --max-tests "$max_tests" \
+    data/all exp/paper_plsl data/train data/test
 fi
 
 if stage 5 "What each default is worth, on the training speakers"; then
