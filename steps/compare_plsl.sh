@@ -4,7 +4,7 @@
 # Example: steps/compare_plsl.sh data/shared_train data/shared_test exp/plsl_shared
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 3 "$@"
-train=$1 test=$2 dir=$3 decoded=$3/decode_test_words
+train=$1 test=$2 dir=$3 decoded=$3/decode_$(basename "$2")_words
 [ -s "$test/text" ] || die "$test has no text to compare the systems on"
 correct() { awk '/^%WER/ { printf "%.1f", 100 - $2 }' "$1/scoring/best_wer"; }
 

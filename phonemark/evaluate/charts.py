@@ -69,7 +69,9 @@ def _x_axis(values: list[float]) -> Axis:
     """Logarithmic for sizes that double or so, like 64, 128, ... 2048."""
     ordered = sorted(set(values))
     if len(ordered) < 4 or ordered[0] <= 0 or ordered[len(ordered) // 2] > ordered[-1] / 3.5:
-        return _linear_axis(values, _LEFT, _RIGHT)
+        place, labelled = _linear_axis(values, _LEFT, _RIGHT)
+        are_counts = all(value.is_integer() for value in values)  # there is no iteration 1.2
+        return place, [(tick, label) for tick, label in labelled if not (are_counts and "." in label)]
     place, _ = _linear_axis([math.log(value) for value in ordered], _LEFT, _RIGHT, pad=False)
     ticks = ordered[:1]
     for value in ordered:

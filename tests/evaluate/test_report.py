@@ -148,6 +148,14 @@ def test_curves_rise_in_order_and_stay_inside_the_chart(xs, step):
     assert (np.diff(points[:, 0]) > 0).all() and (np.sign(np.diff(points[:, 1])) == -np.sign(step)).all()
 
 
+def test_iterations_are_marked_in_whole_numbers_only():
+    def marks(*xs):
+        return Page(line_chart(["x", "y"], [[x, f"{10 * n}00"] for n, x in enumerate(xs)])).text.split()
+
+    assert {"1", "2"} <= set(marks("1", "2")) and "1.2" not in marks("1", "2")
+    assert "1.2" in marks("1", "1.5", "2")
+
+
 def test_a_large_vocabulary_shows_only_its_confused_words():
     confusions = Counter({(f"w{index}", f"w{index}"): 5 for index in range(500)}) + Counter({("w1", "w2"): 3})
     assert Page(confusion_matrix(confusions)).text.strip() == "w1 w1 5 3 w2 w2 5 none none"
