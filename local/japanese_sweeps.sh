@@ -10,13 +10,13 @@ expect_arguments 0 "$@"
 
 accuracy() { sed -n 's/^PC .* RA //p' "$1/scoring/best_wer"; }
 
-# sweep DATA MONO SIZES MERGE-OPTION...: each size gets its own weights, chosen on development data.
+# sweep DATA MONO SIZES GRAPH-CONFIG MERGE-OPTION...: each size gets its own weights, chosen on development data.
 sweep() {
   local data=$1 dir=${2}_sweep size
-  steps/merge_triphones.sh --sizes "$3" "${@:4}" "$data/train" data/lang "$2" "$dir"
+  steps/merge_triphones.sh --sizes "$3" "${@:5}" "$data/train" data/lang "$2" "$dir"
   for size in $3; do
-    steps/recognize.sh --units phones --any-pronunciation true --dev "$data/dev" "${dir}_$size" \
-      data/lang data/bigram/lm.arpa "$data/test" "$data/other_voices"
+    steps/recognize.sh --units phones --any-pronunciation true --dev "$data/dev" --graph-config "$4" \
+      "${dir}_$size" data/lang data/bigram/lm.arpa "$data/test" "$data/other_voices"
   done
   mkdir -p "$dir/curves" "$dir/tables"
   {
@@ -34,7 +34,7 @@ for needed in exp/paper_msp exp/paper_spc exp/msp_mono; do
   [ -f $needed/final.mdl ] || die "$needed is missing; run the earlier stages with --papers true and msp_mono"
 done
 for paper in paper_msp paper_spc; do
-  sweep data/$paper exp/$paper "$paper_sizes" \
+  sweep data/$paper exp/$paper "$paper_sizes" "$PHONEMARK_CONF/paper_sweep_graph.conf" \
     --move-config "$PHONEMARK_CONF/${paper}_move.conf" --merge-config "$PHONEMARK_CONF/${paper}_merge.conf"
 done
-sweep data exp/msp_mono "$default_sizes"
+sweep data exp/msp_mono "$default_sizes" ""

@@ -5,12 +5,13 @@
 units=words  # words or phones
 grammar=arpa # arpa; or free, sentences or connectivity, from a file of transcripts (free takes "all" too); or keywords
 dev=         # development data dir
+config=      # options of make-graph
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 4 "$@"
 model=$1 lang=$2 source=$3 dir=$4
 
 begin_step "$dir" "$model" "$lang" "$source" "$dev"
-run_here "$dir/log/make_graph.log" make-graph --units="$units" --grammar="$grammar" \
+run_here "$dir/log/make_graph.log" make-graph --config="$config" --units="$units" --grammar="$grammar" \
   "$model" "$lang" "$source" "$dir/graph"
 if [ -n "$dev" ]; then
   text=ark:$dev/text keywords=false

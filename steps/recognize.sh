@@ -8,6 +8,7 @@ grammar=arpa            # arpa; or free, sentences or connectivity, from a file 
 dev=data/dev            # development data dir; empty keeps the model's own weights
 variant=                # a name for this way of decoding
 any_pronunciation=false # score phones against the nearest pronunciation, not the first
+graph_config=           # options of make-graph
 config=                 # options of decode-onepass
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 3-99 "$@"
@@ -17,8 +18,8 @@ shift 3
 task=$units${variant:+_$variant}
 tuned=$dir/${dev:+decode_dev_}$task
 [ -n "$dev" ] || tuned=$dir/graph_$task
-steps/make_graph.sh --units "$units" --grammar "$grammar" --dev "$dev" "$(trained_model "$dir")" \
-  "$lang" "$source" "$tuned"
+steps/make_graph.sh --units "$units" --grammar "$grammar" --dev "$dev" --config "$graph_config" \
+  "$(trained_model "$dir")" "$lang" "$source" "$tuned"
 [ -n "$variant" ] || ln -sfn "$(basename "$tuned")/graph" "$dir/graph"
 [ -z "$dev" ] || steps/score.sh --any-pronunciation "$any_pronunciation" "$dev" "$lang" "$tuned"
 for data in "$@"; do
