@@ -3,11 +3,11 @@
 # lacks, and on other voices (Kanji alive, CC BY 4.0).
 # Usage: egs/japanese/run.sh [options]
 # Example: egs/japanese/run.sh --sweeps true
-corpus=                                      # Tofugu; by default $PHONEMARK_CORPORA/tofugu, or a download
-kanjialive=                                  # Kanji alive, likewise
-systems="msp_mono msp_tri dph trl dptrl tri" # also mono, dph_tree, sat, net, and msp_net: a network on msp_tri
-papers=true                                  # segment lattices, and the MSP paper's setting
-sweeps=false                                 # accuracy against the number of merged triphones, and SPC's setting
+corpus=                                              # Tofugu; by default $PHONEMARK_CORPORA/tofugu, or a download
+kanjialive=                                          # Kanji alive, likewise
+systems="msp_mono msp_tri msp_net dph trl dptrl tri" # also mono, dph_tree, sat and net
+papers=true                                          # segment lattices, and the MSP paper's setting
+sweeps=false                                         # SPC's setting, and accuracy by number of merged triphones
 . "$(dirname "$0")/utils/recipe.sh"
 choose_systems "${systems[*]}" "$RECOGNISERS"
 start_recipe corpus kanjialive

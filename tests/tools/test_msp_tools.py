@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from phonemark.hybrid.models import read_model
+from phonemark.hybrid.models import read_graph, read_model
 from phonemark.io.ctm import read_ctm
 from phonemark.io.sheets import read_sheet
 from phonemark.io.tables import read_table
@@ -65,6 +65,13 @@ def test_merged_triphones_recognise_through_a_pipe(work, run):
         cwd=work,
     )
     assert decoded.stdout.split() == (work / "test/text").read_text().split()
+
+
+def test_a_graph_keeps_the_search_options_it_was_made_with(work, run):
+    run("make-graph --grammar=free --beam=6 --insertion-penalty=2 mono/final.mdl lang all narrow", cwd=work)
+    model = read_model(work / "mono/final.mdl")
+    options = read_graph(work / "narrow", model).options
+    assert (options.beam, options.insertion_penalty, options.lm_weight) == (6, 2, model.lm_weight)
 
 
 @pytest.mark.parametrize(
