@@ -1,8 +1,6 @@
 """What every tool shares: its usage, its log, its errors and its closing summary."""
 
-import atexit
 import dataclasses
-import gc
 import logging
 import os
 import shlex
@@ -13,15 +11,11 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
 from phonemark.cli.arguments import Arguments, Option, parse
+from phonemark.cli.process import prepare_process
 from phonemark.errors import InputError
 from phonemark.io.text import ENCODING_VARIABLE
 
-# Jobs are the parallelism, and BLAS's threads would fight them. This must precede numpy's import.
-os.environ.update(dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"))
-
-# Importing numba makes many objects and no garbage; looking through them is a fifth of start-up and exit.
-gc.set_threshold(200_000)
-atexit.register(gc.freeze)
+prepare_process()
 
 T = TypeVar("T")
 log = logging.getLogger("phonemark")

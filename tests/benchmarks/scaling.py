@@ -9,6 +9,7 @@ from timing import Cost, cost_of
 
 from phonemark.io.datadir import DataDir, read_data_dir, write_data_dir
 
+_STEADY_SECONDS = 45  # a shorter run is made three times
 _FEATS = "scp:data/feats.scp"
 _CORPUS = f"lang {_FEATS} ark:data/text"
 _STAGES = {  # the tools of each step, at fixed sizes
@@ -38,7 +39,7 @@ def perturbed_copies(source, folder, copies):
     write_data_dir(folder, out)
 
 
-def stage_costs(bench, copies, repeats):
+def stage_costs(bench, copies):
     """Each stage's median cost with one job and with two. They take turns, as a machine's speed drifts."""
     source, work = bench.work / f"an4_times_{copies}", bench.work / f"scale_{copies}"
     if not (source / "wav.scp").exists():
@@ -61,13 +62,15 @@ def stage_costs(bench, copies, repeats):
 
     costs = {}
     for name in "features", *_STAGES:
-        runs = [(cost(name, 1), cost(name, 2)) for _ in range(repeats)]
+        runs = [(cost(name, 1), cost(name, 2))]
+        if runs[0][0].wall < _STEADY_SECONDS:
+            runs += [(cost(name, 1), cost(name, 2)) for _ in range(2)]
         costs[name] = [Cost(*map(median, zip(*each, strict=True))) for each in zip(*runs, strict=True)]
     return costs
 
 
 def table(bench):
-    small, large = stage_costs(bench, 1, 3), stage_costs(bench, 10, 1)
+    small, large = stage_costs(bench, 1), stage_costs(bench, 10)
     columns = ["1 job: wall s", "2 jobs: wall s", "Speed-up", "CPU s", "MB"]
     rows = [["Stage", "Data", *columns, "CPU against AN4"]]
     for size, costs in ("AN4", small), ("10 × AN4", large):

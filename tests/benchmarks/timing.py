@@ -1,7 +1,7 @@
 """Measuring CPU time and memory, and the yardstick that makes seconds comparable between machines."""
 
-import os
 import subprocess
+import sys
 import time
 from typing import NamedTuple
 
@@ -15,17 +15,25 @@ class Cost(NamedTuple):
     megabytes: float  # the peak of the largest process
 
 
+# A process's peak memory starts at its parent's, so a small process stands between this one and the command.
+_MEASURE = """
+import os, sys, time
+started = time.perf_counter()
+child = os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ, file_actions=[(os.POSIX_SPAWN_DUP2, 2, 1)])
+_, status, usage = os.wait4(child, 0)
+print(usage.ru_utime + usage.ru_stime, time.perf_counter() - started, usage.ru_maxrss)
+sys.exit(status != 0)
+"""
+
+
 def cost_of(*command, cwd=None):
-    started = time.perf_counter()
-    process = subprocess.Popen(
-        list(map(str, command)), cwd=cwd, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", _MEASURE, *map(str, command)], cwd=cwd, capture_output=True, check=False
     )
-    said = process.stdout.read()
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(said.decode(errors="replace")[-2000:])
-    unit = 1 << 20 if os.uname().sysname == "Darwin" else 1 << 10
-    return Cost(usage.ru_utime + usage.ru_stime, time.perf_counter() - started, usage.ru_maxrss / unit)
+    if done.returncode:
+        raise SystemExit(done.stderr.decode(errors="replace")[-2000:])
+    cpu, wall, peak = map(float, done.stdout.split())
+    return Cost(cpu, wall, peak / (1 << 20 if sys.platform == "darwin" else 1 << 10))
 
 
 def cpu_time(work, repeats=1):
