@@ -21,6 +21,8 @@ def test_the_examples_of_the_readme_and_the_first_pages(root, run, synthetic_cor
     (first,) = examples(root / "README.md")
     assert "t0-000 " + run("set -e\n" + first, cwd=tmp_path).stdout.splitlines()[-1] == said[0]
     assert len(list(tmp_path.glob("my/aligned/exp/best/ali_train/textgrids/*"))) == 96
+    heard = run("phonemark transcribe my/recogniser new.wav", cwd=tmp_path).stdout  # a work dir will do
+    assert heard.split() == said[0].split()[1:]
     # The README's example has built the default systems, so a quick one will do here.
     for block in examples(root / "docs/data.md") + examples(root / "docs/recipes.md"):
         run("set -e\n" + block.replace("--task words", "--task words --systems mono"), cwd=tmp_path)

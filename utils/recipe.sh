@@ -46,6 +46,8 @@ start_recipe() {
     [[ $variable == work || -z ${!variable} || -e ${!variable} ]] ||
       die "--${variable//_/-}: ${!variable} does not exist"
   done
+  [[ ${stage:-0} =~ ^0+$ || -d $work/data ]] ||
+    die "--stage $stage needs the earlier stages, which have not run in $work; leave --stage out, or check --work"
   if [ -d "${PHONEMARK_CORPORA:-}" ]; then PHONEMARK_CORPORA=$(cd "$PHONEMARK_CORPORA" && pwd); fi
   # shellcheck source=../path.sh
   . "$recipe/path.sh"

@@ -47,6 +47,8 @@ class Bundle:
 
 def open_bundle(path: Path, lang: Path | None = None, graph: Path | None = None) -> Bundle:
     """An exported file; or exp/<system>, or its final.mdl, with what lies around it in the work dir."""
+    if (path / "exp/best").is_dir():
+        path /= "exp/best"
     file = path / "final.mdl" if path.is_dir() else path
     found = load_model(file, object)
     if not isinstance(found, Bundle | AcousticModel | SegmentModel):

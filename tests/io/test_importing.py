@@ -130,6 +130,14 @@ def test_common_voice_quotes_are_text(tmp_path):
     assert plain == {"1": ("x", "go now"), "2": ("y", "it's here")}
 
 
+def test_words_that_differ_only_by_punctuation_are_warned_of(tmp_path, caplog):
+    lay_out(tmp_path, ["a.wav", "b.wav"], {"a.txt": "five o'clock", "b.txt": "at five."})
+    imported(tmp_path, strip_punctuation=True)
+    assert not caplog.text
+    imported(tmp_path)
+    assert "'five.' and 'five'" in caplog.text
+
+
 def test_a_sheet_may_give_times(tmp_path):
     lay_out(tmp_path, ["a.wav"], {"l.csv": "file;start;end;text\na.wav;0,5;1:02,25;x\na.wav;70;;y\n"})
     data, _ = import_corpus(tmp_path, Path("data"), ImportOptions())

@@ -112,6 +112,12 @@ def test_a_second_run_is_refused(run, recipe, corpus, tmp_path):
     assert "another run is using" in second.stderr
 
 
+def test_a_later_stage_is_refused_where_nothing_has_run(run, recipe, corpus, tmp_path):
+    done = run(*recipe(tmp_path / "work", "--stage", "3"), cwd=corpus, check=False)
+    assert done.returncode == 1 and "needs the earlier stages" in done.stderr
+    assert not (tmp_path / "work").exists()
+
+
 def test_a_disk_that_really_fills(run, recipe, corpus, undisturbed, tmp_path):
     mount = 'mount -t tmpfs -o size=1m none "$0"'
     if run("unshare", "--mount", "sh", "-c", mount, tmp_path, check=False).returncode:

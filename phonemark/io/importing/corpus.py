@@ -29,9 +29,9 @@ def import_corpus(source: Path, target: Path, options: ImportOptions) -> tuple[D
     if not clips:
         first = f" ({len(folder.unpaired)} left out, such as {folder.unpaired[0]})" if folder.unpaired else ""
         raise InputError(f"{source}: has no recording" + (first and f" that pairs with a transcript{first}"))
-    return _data_dir(
-        sorted(clips, key=lambda clip: (clip.audio, clip.span or ())), target, options
-    ), folder.unpaired
+    data = _data_dir(sorted(clips, key=lambda clip: (clip.audio, clip.span or ())), target, options)
+    _warn_of_punctuation({word for words in data.text.values() for word in words})
+    return data, folder.unpaired
 
 
 def _clips(folder: Folder, options: ImportOptions) -> list[Clip]:
@@ -129,7 +129,18 @@ def _speaker_in(path: Path, pattern: str) -> str:
 
 def _words(text: str, options: ImportOptions) -> list[str]:
     words = tokens(unicodedata.normalize("NFC", text.lower() if options.lower_case else text))
-    if options.strip_punctuation:
-        marks = "".join(char for char in text if unicodedata.category(char).startswith("P"))
-        words = [bare for word in words if (bare := word.strip(marks))]
-    return words
+    return list(filter(None, map(_bare, words))) if options.strip_punctuation else words
+
+
+def _bare(word: str) -> str:
+    return word.strip("".join(char for char in word if unicodedata.category(char).startswith("P")))
+
+
+def _warn_of_punctuation(vocabulary: set[str]) -> None:
+    if twins := sorted(word for word in vocabulary if word != _bare(word) and _bare(word) in vocabulary):
+        log.warning(
+            "a recogniser would count '%s' and '%s' as two words; for written sentences, "
+            "give --strip-punctuation and --lower-case",
+            twins[0],
+            _bare(twins[0]),
+        )

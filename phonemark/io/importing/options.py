@@ -16,7 +16,7 @@ class ImportOptions:
         "nothing",
     )
     speaker_pattern: str = option("", "regular expression whose group finds the speaker in a file's path")
-    tier: str = option("", "textGrid tier; several, with commas, are speakers")
+    tier: str = option("", "a TextGrid's tier; several, with commas, are speakers")
     audio_column: str = option("", "of a sheet, if its name is not a usual one")
     text_column: str = option("", "likewise, for the transcripts; or none")
     speaker_column: str = option("", "likewise, for the speakers")
