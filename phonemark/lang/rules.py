@@ -21,10 +21,6 @@ class Constraints:
     two_points: list[str] = field(default_factory=list)  # phones with two stable points, like affricates
     distances: list[tuple[str, str, float]] = field(default_factory=list)  # phone, next phone, least ms
 
-    def min_distance(self, first: str, second: str) -> float:
-        """The least time in milliseconds from the last point of `first` to the first of `second`."""
-        return max((ms for one, other, ms in self.distances if (one, other) == (first, second)), default=0.0)
-
 
 @stored("rule")
 @dataclass

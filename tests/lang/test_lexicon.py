@@ -159,7 +159,8 @@ def test_rules_travel_with_a_saved_lexicon(lang, tmp_path):
     assert said(load_model(tmp_path / "saved", Lexicon), "カス") == ["k a s u", "k a s"]
     constraints = read_constraints(tmp_path / "lang")
     assert constraints.two_points == ["ch", "ts"]
-    assert (constraints.min_distance("a", "a"), constraints.min_distance("a", "i")) == (20, 0)
+    distances = {(first, second): ms for first, second, ms in constraints.distances}
+    assert distances["a", "a"] == 20 and ("a", "i") not in distances
     lang("abc")
     assert read_constraints(tmp_path / "lang").two_points == []
 
