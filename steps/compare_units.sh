@@ -61,7 +61,11 @@ figure() { sed -n "$2" "exp/$system/decode_test_$1/scoring/best_wer" 2>/dev/null
 csdia='s/^C \(.*\) S \(.*\) D \(.*\) I \(.*\) A \(.*\)/\1 \2 \3 \4 \5/p'
 accuracy='s/^C .* A //p' sentences='s/^%SER \([0-9.]*\).*/\1/p'
 spotting='s/^Keywords: accuracy \(.*\) sentence accuracy \(.*\) misses \([0-9.]*\).*alarms \([0-9.]*\).*/\1 \2 \3 \4/p'
-table() { cat <(echo "$2") - | grep -v ' -$' | tr ' _' '\t ' >"exp/units/tables/$1.tsv"; }
+table() {
+  local file=exp/units/tables/$1.tsv
+  cat <(echo "$2") - | grep -v ' -$' | tr ' _' '\t ' >"$file"
+  [ "$(wc -l <"$file")" -gt 1 ] || rm "$file" # that experiment was not run
+}
 for system in "${tried[@]}"; do
   states=$(sed -n 's/.*trained \([0-9]*\) states.*/\1/p' "exp/$system/log/train.log")
   echo "$system $states $(figure words_free "$csdia")"
