@@ -4,9 +4,7 @@ Run alone: python3 tests/benchmarks/segments.py
 """
 
 import itertools
-import json
 import os
-import subprocess
 import sys
 import tempfile
 import time
@@ -19,6 +17,7 @@ sys.path.extend(str(Path(__file__).resolve().parents[depth]) for depth in (1, 2)
 import numpy as np
 from dtaidistance import dtw_ndim
 from synthetic import RATE, speak
+from timing import cost_of
 
 from phonemark.features.frontend import FrontEnd
 from phonemark.io.audio import Audio
@@ -32,8 +31,6 @@ from phonemark.plsl.training import train
 
 WORDS, TESTS, DTW_TESTS = 1500, 200, 5
 ROOT = Path(__file__).resolve().parents[2]
-# A small parent reports on the tool, because a child's peak memory starts from its parent's.
-MEASURE = "import os,subprocess,sys; print(list(os.wait4(subprocess.Popen(sys.argv[1:]).pid, 0)[2][:3]))"
 
 
 def task():
@@ -67,23 +64,12 @@ def against_real_time(model, tests):
                 writer.write(each.key, each.frames)
         save_model(f"{folder}/final.mdl", model)
         for name, options in ("defaults", []), ("unadapted", unadapted):
-            tool = [
-                sys.executable,
-                ROOT / "bin/decode-plsl",
-                *options,
-                "final.mdl",
-                "ark:feats.ark",
-                "ark,t:hyp",
-            ]
-            done = subprocess.run(
-                [sys.executable, "-c", MEASURE, *tool], cwd=folder, capture_output=True, check=True
-            )
-            user, system, peak = json.loads(done.stdout)
+            tool = sys.executable, ROOT / "bin/decode-plsl"
+            cost = cost_of(*tool, *options, "final.mdl", "ark:feats.ark", "ark,t:hyp", cwd=folder)
             lines = [line.split() for line in Path(folder, "hyp").read_text().splitlines()]
             correct = 100 * np.mean([line[1:] == line[:1] for line in lines])
-            megabytes = peak / (1 << 20 if sys.platform == "darwin" else 1 << 10)
             rows.append(
-                [f"decode-plsl, {name}", *speeds(user + system, tests), f"{megabytes:.0f}", f"{correct:.1f}"]
+                [f"decode-plsl, {name}", *speeds(cost.cpu, tests), f"{cost.megabytes:.0f}", f"{correct:.1f}"]
             )
     return rows
 
