@@ -12,20 +12,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phonemark.aligner.options import PauseOptions
+from phonemark.alignment.files import write_tiers
+from phonemark.alignment.suspects import doubts
+from phonemark.alignment.tiers import Tiers, tiers_of
+from phonemark.alignment.timing import align_block
 from phonemark.arrays import Floats
+from phonemark.decoding.recognition import recognize
 from phonemark.errors import InputError
-from phonemark.hybrid.aligning import align_block
-from phonemark.hybrid.alignment_files import write_tiers
-from phonemark.hybrid.bundle import Bundle, open_bundle
-from phonemark.hybrid.recognition import recognize
-from phonemark.hybrid.suspects import doubts
-from phonemark.hybrid.tiers import Tiers, tiers_of
 from phonemark.io.audio import FULL_SCALE, RATES, Audio, audio_header, read_audio
 from phonemark.io.ctm import Interval
 from phonemark.io.modelfile import save_model
 from phonemark.io.text import tokens
 from phonemark.lang.lexicon import Lexicon
 from phonemark.lang.symbols import is_tag
+from phonemark.models.bundle import Bundle, open_bundle
 from phonemark.plsl.model import SegmentModel
 from phonemark.plsl.options import DecodeOptions
 from phonemark.plsl.recognition import Recognizer

@@ -12,7 +12,9 @@ LAYERS = [
     ["training"],
     ["msp", "plsl", "demiphone", "aligner"],
     ["evaluate"],
-    ["hybrid"],
+    ["adaptation"],
+    ["network", "decoding", "alignment"],
+    ["models"],
     ["api", "cli"],
     ["__init__"],
 ]

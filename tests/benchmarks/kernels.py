@@ -6,8 +6,8 @@ import scipy.fft
 import soundfile
 from timing import cost_of, cpu_time
 
-from phonemark.density.backprop import Adam, gradients, random_layers
 from phonemark.density.mixtures import Mixtures
+from phonemark.network.backprop import Adam, gradients, random_layers
 from phonemark.search.model import score_pieces
 
 

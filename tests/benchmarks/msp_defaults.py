@@ -11,15 +11,15 @@ tool = Tool(__doc__)
 tool.argument("data", "a recipe's data folder, with train, dev and lang")
 
 with tool.run() as args:
+    from phonemark.decoding.recognition import try_weights
     from phonemark.evaluate.errors import count_errors
-    from phonemark.hybrid.recognition import try_weights
     from phonemark.lang.estimate import estimate_ngram
     from phonemark.lang.lexicon import read_constraints, read_lang
     from phonemark.lang.options import NgramOptions
     from phonemark.lang.transcripts import phone_transcript
     from phonemark.msp import estimation, options, start, training, triphones
     from phonemark.msp.moves import Moves, frame_ms
-    from phonemark.search.decoding import phone_graph
+    from phonemark.search.decoding_graph import phone_graph
     from phonemark.training.corpus import Corpus
 
     WEIGHTS = [(5.0, 1.0), (8.0, 1.0), (8.0, 3.0)]

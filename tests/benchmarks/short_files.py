@@ -17,8 +17,8 @@ tool.argument("data", "data dir with text and no segments")
 with tool.run() as args:
     from phonemark.api import Model
     from phonemark.evaluate.errors import count_errors
-    from phonemark.hybrid.bundle import open_bundle
     from phonemark.io.datadir import read_data_dir
+    from phonemark.models.bundle import open_bundle
 
     bundle, data = open_bundle(Path(args.system)), read_data_dir(args.data)
     alone = [[key] for key in data.utterances]

@@ -17,7 +17,7 @@ from phonemark.msp.information import mutual_information
 from phonemark.msp.moves import climb
 from phonemark.msp.units import PointUnits
 from phonemark.msp.window import Numerators, Window
-from phonemark.search.decoding import phone_graph
+from phonemark.search.decoding_graph import phone_graph
 from phonemark.search.model import AcousticModel, score_pieces
 from phonemark.search.options import SearchOptions
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from phonemark.evaluate.errors import count_errors
-from phonemark.hybrid.models import read_model
 from phonemark.io.datadir import read_data_dir
 from phonemark.lang.grammar import free_grammar
-from phonemark.search.decoding import phone_graph
+from phonemark.models.opening import read_model
+from phonemark.search.decoding_graph import phone_graph
 
 RECORDED = {"mixtures": [-19.348, -37.109, -28.578], "discrete": [-3.538, -5.455, -5.029]}
 

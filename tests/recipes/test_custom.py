@@ -5,12 +5,12 @@ import shutil
 import numpy as np
 import pytest
 
-from phonemark.hybrid.models import read_model
-from phonemark.hybrid.net import Census, train_epochs, train_net
-from phonemark.hybrid.net_options import NetOptions
 from phonemark.io.ctm import read_ctm
 from phonemark.io.modelfile import save_model
 from phonemark.io.tables import read_table, read_tokens
+from phonemark.models.opening import read_model
+from phonemark.network.options import NetOptions
+from phonemark.network.training import Census, train_epochs, train_net
 from phonemark.training.alignments import read_alignments
 from phonemark.training.corpus import Corpus
 from phonemark.training.options import CorpusOptions

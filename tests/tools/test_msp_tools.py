@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from phonemark.hybrid.models import read_graph, read_model
 from phonemark.io.ctm import read_ctm
 from phonemark.io.sheets import read_sheet
 from phonemark.io.tables import read_table
+from phonemark.models.opening import read_graph, read_model
 
 CORPUS = "lang scp:train/feats.scp ark:train/text"
 PAPER = "--points-per-phone=1 --window=3 --lag-step=1 --spread=0 --priors=true"

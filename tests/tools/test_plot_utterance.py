@@ -6,9 +6,9 @@ from PIL import Image
 
 from phonemark.evaluate.plot import fonts_for
 from phonemark.evaluate.tracks import model_scores, phone_tracks
-from phonemark.hybrid.models import read_model
 from phonemark.io.ctm import read_ctm
 from phonemark.io.tables import read_table
+from phonemark.models.opening import read_model
 
 
 @pytest.fixture(scope="module")

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from phonemark.adaptation.sat import adapt_to
 from phonemark.aligner.aligning import adapted, from_states, pieces_of, shifted
 from phonemark.aligner.options import PauseOptions
 from phonemark.aligner.refining import refine
 from phonemark.aligner.units import PhoneParts
+from phonemark.alignment.confidence import frame_fit, phone_confidences, stable_points, worst_stretch
 from phonemark.arrays import Floats, Ints
 from phonemark.errors import InputError
-from phonemark.hybrid.confidence import frame_fit, phone_confidences, stable_points, worst_stretch
-from phonemark.hybrid.sat import adapt_to
 from phonemark.io.modelfile import stored
 from phonemark.lang.lexicon import Lexicon
 from phonemark.lang.symbols import SILENCE_ID

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
+from phonemark.decoding.recognition import recognize
 from phonemark.evaluate.errors import count_errors
-from phonemark.hybrid.models import read_graph, read_model
-from phonemark.hybrid.recognition import recognize
 from phonemark.io.datadir import read_data_dir
+from phonemark.models.opening import read_graph, read_model
 from phonemark.training.blocks import Block
 
 

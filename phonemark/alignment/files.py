@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+from phonemark.alignment.tiers import Tiers, tiers_of
+from phonemark.alignment.timing import Timing
 from phonemark.errors import InputError
-from phonemark.hybrid.aligning import Timing
-from phonemark.hybrid.tiers import Tiers, tiers_of
 from phonemark.io.audio import audio_header
 from phonemark.io.ctm import Interval, write_ctm
 from phonemark.io.datadir import DataDir

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from phonemark.adaptation.sat import adapt_to
 from phonemark.arrays import Floats
 from phonemark.errors import InputError
-from phonemark.hybrid.sat import adapt_to
 from phonemark.io.tables import read_table, read_utt2spk
 from phonemark.search.alignment import Path
-from phonemark.search.decoding import DecodingGraph
+from phonemark.search.decoding_graph import DecodingGraph
 from phonemark.search.model import AcousticModel, Density, score_pieces
 from phonemark.search.options import SearchOptions
 from phonemark.training.alignments import set_alignments

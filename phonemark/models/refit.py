@@ -6,14 +6,14 @@ Its units, transitions and range of scores stay, so its graph and tuned weights 
 from dataclasses import replace
 from pathlib import Path
 
+from phonemark.adaptation.sat import adapt_to
 from phonemark.density.mixtures import Mixtures
-from phonemark.density.network import Network
 from phonemark.density.semicontinuous import SemiContinuous
 from phonemark.errors import InputError
-from phonemark.hybrid.net import train_net
-from phonemark.hybrid.net_options import NetOptions
-from phonemark.hybrid.sat import adapt_to
 from phonemark.lang.lexicon import Lexicon
+from phonemark.network.options import NetOptions
+from phonemark.network.perceptron import Network
+from phonemark.network.training import train_net
 from phonemark.search.model import AcousticModel
 from phonemark.training.alignments import realign
 from phonemark.training.blocks import Block

@@ -10,13 +10,13 @@ from phonemark.errors import InputError
 from phonemark.features.frontend import FrontEnd, front_end_of
 from phonemark.features.normalize import is_sound, normalized
 from phonemark.features.prior import SpeakerPrior
-from phonemark.hybrid.models import read_graph
 from phonemark.io.datadir import read_data_dir
 from phonemark.io.modelfile import load_model, stored
 from phonemark.io.tables import RandomAccessTable
 from phonemark.lang.lexicon import Lexicon, read_lang
+from phonemark.models.opening import read_graph
 from phonemark.plsl.model import SegmentModel
-from phonemark.search.decoding import DecodingGraph
+from phonemark.search.decoding_graph import DecodingGraph
 from phonemark.search.model import AcousticModel
 
 _PRIOR_SPEAKERS, _PRIOR_UTTERANCES = 100, 300

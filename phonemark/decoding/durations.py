@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from phonemark.decoding.recognition import try_weights
 from phonemark.errors import InputError
 from phonemark.evaluate.errors import count_errors
-from phonemark.hybrid.recognition import try_weights
 from phonemark.lang.grammar import Grammar
 from phonemark.msp.estimation import parts_of
 from phonemark.msp.moves import frame_ms
-from phonemark.search.decoding import phone_graph
+from phonemark.search.decoding_graph import phone_graph
 from phonemark.search.model import AcousticModel
 from phonemark.training.corpus import Corpus
 

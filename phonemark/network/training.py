@@ -10,14 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
+from phonemark.adaptation.sat import adapt_speakers
 from phonemark.arrays import Floats, Ints
-from phonemark.density.backprop import Adam, Gradients, gradients, random_layers
-from phonemark.density.network import Network
 from phonemark.errors import InputError
-from phonemark.hybrid.examples import perturbed_batch, pieces
-from phonemark.hybrid.net_options import NetOptions
-from phonemark.hybrid.sat import adapt_speakers
 from phonemark.io.modelfile import load_model, save_model, stored
+from phonemark.network.backprop import Adam, Gradients, gradients, random_layers
+from phonemark.network.examples import perturbed_batch, pieces
+from phonemark.network.options import NetOptions
+from phonemark.network.perceptron import Network
 from phonemark.search.model import AcousticModel
 from phonemark.training.corpus import Corpus
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from phonemark.hybrid.aligning import Timing
+from phonemark.alignment.timing import Timing
 from phonemark.io.ctm import Interval
 from phonemark.lang.letters import Letters
 from phonemark.lang.lexicon import SILENCE, Lexicon

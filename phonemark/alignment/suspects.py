@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from phonemark.hybrid.aligning import Timing
+from phonemark.alignment.timing import Timing
 from phonemark.lang.symbols import SILENCE_ID, UNKNOWN_ID
 
 _DEVIATIONS = 2.5  # above the corpus's median, in robust standard deviations

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from phonemark.decoding.recognition import try_weights
 from phonemark.errors import InputError
 from phonemark.evaluate.errors import count_errors
-from phonemark.hybrid.recognition import try_weights
-from phonemark.search.decoding import DecodingGraph
+from phonemark.search.decoding_graph import DecodingGraph
 from phonemark.search.model import AcousticModel
 from phonemark.training.corpus import Corpus
 

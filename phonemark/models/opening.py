@@ -7,7 +7,7 @@ import numpy as np
 from phonemark.errors import InputError
 from phonemark.features.frontend import check_features
 from phonemark.io.modelfile import load_model
-from phonemark.search.decoding import DecodingGraph
+from phonemark.search.decoding_graph import DecodingGraph
 from phonemark.search.model import AcousticModel
 
 

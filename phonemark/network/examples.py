@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from phonemark.adaptation.sat import frame_weights
 from phonemark.arrays import Floats, Ints
 from phonemark.density.splice import utterance_bounds
-from phonemark.hybrid.net_options import NetOptions
-from phonemark.hybrid.sat import frame_weights
+from phonemark.network.options import NetOptions
 from phonemark.search.model import AcousticModel
 from phonemark.training.alignments import frame_units
 from phonemark.training.blocks import Block

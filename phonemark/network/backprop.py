@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from phonemark.arrays import Floats, Ints
-from phonemark.density.network import activations
 from phonemark.io.modelfile import stored
 from phonemark.kernel import kernel
+from phonemark.network.perceptron import activations
 
 Gradients = tuple[float, list[Floats]]  # with the loss
 _MOMENTUM, _SPREAD_MOMENTUM = 0.9, 0.99

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.special import log_softmax
 
-from phonemark.density.backprop import Adam, gradients, random_layers
-from phonemark.density.network import Network
+from phonemark.network.backprop import Adam, gradients, random_layers
+from phonemark.network.perceptron import Network
 from phonemark.search.model import score_pieces
 
 

@@ -1,0 +1,1 @@
+"""Speaker adaptation: a transform for each speaker, and training with those transforms."""

@@ -1,0 +1,1 @@
+"""From features to words: decoding passes, and the choice of their weights."""

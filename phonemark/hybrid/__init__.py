@@ -1,1 +1,0 @@
-"""What combines the methods: speaker adaptation, the network, recognition and alignment."""

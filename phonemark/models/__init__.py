@@ -1,0 +1,1 @@
+"""Trained models of any kind: opening, refitting and exporting them."""

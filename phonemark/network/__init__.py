@@ -1,0 +1,1 @@
+"""The neural network that scores units, and its training."""
