@@ -50,7 +50,7 @@ def adapt_speakers(block: Block, model: AcousticModel) -> None:
     target, labels = model.adaptation.target, frame_units(block, model.units)
     weights, adapted = frame_weights(labels, model.units), model_feats(block, model)
     projected = adapted
-    if "transforms" in block.notes:
+    if block.notes.transforms is not None:
         projected = model.adaptation.projection.apply(block.feats, block.offsets)
     transforms, prior = [], model.adaptation.prior
     for rows in block.speaker_rows():
@@ -62,7 +62,7 @@ def adapt_speakers(block: Block, model: AcousticModel) -> None:
             transforms.append(
                 estimate_transform(stats, {name: weight * part for name, part in prior.items()})
             )
-    block.notes["transforms"] = np.array(transforms)
+    block.notes.transforms = np.array(transforms)
 
 
 def adapt_to(block: Block, model: AcousticModel, align: Callable[[AcousticModel, Floats], object]) -> None:
@@ -71,9 +71,9 @@ def adapt_to(block: Block, model: AcousticModel, align: Callable[[AcousticModel,
     The unadapted mixtures give first alignments and so a first transform; the adapted ones then
     give better alignments and a better transform.
     """
-    if model.adaptation and "transforms" not in block.notes:
+    if model.adaptation and block.notes.transforms is None:
         for density in model.adaptation.unadapted, model.adaptation.target:
-            feats = model_feats(block, model) if "transforms" in block.notes else block.feats
+            feats = model_feats(block, model) if block.notes.transforms is not None else block.feats
             align(replace(model, density=density, lm_weight=10.0), feats)
             adapt_speakers(block, model)
 

@@ -62,11 +62,11 @@ def seed_corpus(
     """Note in each block the segmentations that the user has corrected."""
     clock, used = Clock(corpus.front_end), 0
     for block in corpus.blocks:
-        block.notes["seeds"] = {}
+        block.notes.seeds = {}
         for key, frames in zip(block.keys, block.lengths, strict=True):
             try:
                 if seeds.get(key):
-                    block.notes["seeds"][key] = _corrected(parts, lexicon, seeds[key], clock, frames)
+                    block.notes.seeds[key] = _corrected(parts, lexicon, seeds[key], clock, frames)
                     used += 1
             except InputError as error:
                 log.warning("%s: its boundaries are not used: %s", key, error)

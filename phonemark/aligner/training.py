@@ -24,6 +24,7 @@ from phonemark.search.model import AcousticModel
 from phonemark.search.segmentation import Segmentation, tolerant_graphs, transcript_path
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus
+from phonemark.training.notes import TranscriptGraphs
 
 log = logging.getLogger(__name__)
 _SHORTEST_PHONE = 0.02  # seconds
@@ -46,9 +47,7 @@ def train_aligner(
     if seeds is not None:
         seed_corpus(corpus, parts, lexicon, seeds)
     sample = corpus.sample(_SAMPLE_FRAMES)
-    sample.blocks += [
-        block for block in corpus.blocks if block.notes.get("seeds") and block not in sample.blocks
-    ]
+    sample.blocks += [block for block in corpus.blocks if block.notes.seeds and block not in sample.blocks]
     model, curve = _estimate(corpus, parts, sample.sum(accumulate_start, parts, lexicon), options), []
     for iteration in range(1, options.iterations + 1):
         part = corpus if iteration >= options.iterations - 1 else sample
@@ -65,7 +64,7 @@ def train_aligner(
 
 
 def accumulate_start(block: Block, parts: PhoneParts, lexicon: Lexicon) -> Statistics | None:
-    feats, seeds = block.by_key(block.feats), block.notes.get("seeds", {})
+    feats, seeds = block.by_key(block.feats), block.notes.seeds
     cuts = {
         key: cut
         for key, words in zip(block.keys, block.transcripts, strict=True)
@@ -74,15 +73,17 @@ def accumulate_start(block: Block, parts: PhoneParts, lexicon: Lexicon) -> Stati
     units = {key: cut.frame_units for key, cut in cuts.items()}
     long = {key for key, cut in cuts.items() if len(cut.phones) > _MOST_SPACED and key not in seeds}
     units |= {key: sorted_by_sound(parts, units[key], feats[key]) for key in long}
-    block.notes["cuts"] = {key: cut for key, cut in cuts.items() if key not in long}
+    block.notes.cuts = {key: cut for key, cut in cuts.items() if key not in long}
     return _statistics(parts, feats, feats, cuts, units)
 
 
 def accumulate(block: Block, model: AcousticModel, lexicon: Lexicon, search: bool) -> Statistics | None:
     """Move the block's boundaries, and count its frames as if one speaker had spoken them all."""
-    (parts, density), seeds = pieces_of(model), block.notes.get("seeds", {})
+    (parts, density), seeds = pieces_of(model), block.notes.seeds
     feats = block.by_key(block.feats)
-    cuts: dict[str, Segmentation] = block.notes.setdefault("cuts", dict(seeds))
+    if block.notes.cuts is None:
+        block.notes.cuts = dict(seeds)
+    cuts = block.notes.cuts
     models, neutral, moved, edges = _adapted_models(block, model, feats, cuts), {}, 0.0, 0
     for key, words in zip(block.keys, block.transcripts, strict=True):
         own = models.get(key, model)
@@ -101,9 +102,9 @@ def accumulate(block: Block, model: AcousticModel, lexicon: Lexicon, search: boo
 def accumulate_shifts(block: Block, model: AcousticModel) -> Floats:
     """For each pair of manners: the user's boundaries, and how much later than the model's they lie."""
     parts, feats = pieces_of(model)[0], block.by_key(block.feats)
-    models = _adapted_models(block, model, feats, block.notes["cuts"])
+    models = _adapted_models(block, model, feats, block.notes.cuts or {})
     stats = np.zeros(((parts.manners.max() + 1) ** 2, 2))
-    for key, seed in block.notes["seeds"].items():
+    for key, seed in block.notes.seeds.items():
         later = (seed.edges - refine(*pieces_of(models[key]), feats[key], seed).edges)[1:-1]
         rows = np.column_stack([np.ones(len(later)), np.clip(later, -_LARGEST_SHIFT, _LARGEST_SHIFT)])
         between_phones = np.diff(seed.places) > 0
@@ -129,10 +130,11 @@ def _searched(
     block: Block, key: str, model: AcousticModel, lexicon: Lexicon, words: list[str], feats: Floats
 ) -> Segmentation:
     pauses = PauseOptions()
-    if "graphs" not in block.cache:
+    if block.cache.graphs is None:
         graphs = tolerant_graphs(model.units, lexicon, block.transcripts, pauses.pause_cost)
-        block.cache["graphs"] = dict(zip(block.keys, graphs, strict=True))
-    found = Segmentation.of(transcript_path(model, block.cache["graphs"][key], feats, len(words)))
+        block.cache.graphs = TranscriptGraphs(model.units, graphs)
+    graph = block.cache.graphs.graphs[block.keys.index(key)]
+    found = Segmentation.of(transcript_path(model, graph, feats, len(words)))
     return from_states(pieces_of(model)[0], found, pauses.min_pause / Clock(model.front_end).shift)
 
 

@@ -16,7 +16,7 @@ from phonemark.errors import InputError
 from phonemark.io.modelfile import stored
 from phonemark.lang.lexicon import Lexicon
 from phonemark.lang.symbols import SILENCE_ID
-from phonemark.search.alignment import Path
+from phonemark.search.alignment import Hypothesis
 from phonemark.search.clock import Clock
 from phonemark.search.model import AcousticModel
 from phonemark.search.segmentation import Segmentation, tolerant_graphs, transcript_path
@@ -24,7 +24,7 @@ from phonemark.training.alignments import set_alignments
 from phonemark.training.blocks import Block
 from phonemark.training.viterbi import model_feats
 
-Searcher = Callable[[str, AcousticModel, Floats], Path | None]
+Searcher = Callable[[str, AcousticModel, Floats], Hypothesis | None]
 
 
 @stored("timing")
@@ -51,7 +51,7 @@ def align_block(
     )
     failures: dict[str, Timing | str] = {}
 
-    def search(key: str, scorer: AcousticModel, feats: Floats) -> Path | None:
+    def search(key: str, scorer: AcousticModel, feats: Floats) -> Hypothesis | None:
         try:
             return None if key in failures else transcript_path(scorer, graphs[key], feats, len(words[key]))
         except InputError as error:
@@ -66,7 +66,7 @@ def align_block(
 def _with_recogniser(block: Block, model: AcousticModel, search: Searcher) -> dict[str, Timing | str]:
     """The best path. A model that adapts first fits its transforms to the transcripts."""
 
-    def paths(scorer: AcousticModel, feats: Floats) -> list[Path | None]:
+    def paths(scorer: AcousticModel, feats: Floats) -> list[Hypothesis | None]:
         found = [search(key, scorer, own) for key, own in block.by_key(feats).items()]
         set_alignments(block, [path.alignment if path else None for path in found])
         return found

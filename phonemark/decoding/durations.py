@@ -8,7 +8,7 @@ import numpy as np
 from phonemark.decoding.recognition import try_weights
 from phonemark.errors import InputError
 from phonemark.evaluate.errors import count_errors
-from phonemark.lang.grammar import Grammar
+from phonemark.lm.grammar import Grammar
 from phonemark.msp.estimation import parts_of
 from phonemark.msp.moves import frame_ms
 from phonemark.search.decoding_graph import phone_graph

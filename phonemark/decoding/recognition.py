@@ -7,7 +7,7 @@ from phonemark.adaptation.sat import adapt_to
 from phonemark.arrays import Floats
 from phonemark.errors import InputError
 from phonemark.io.tables import read_table, read_utt2spk
-from phonemark.search.alignment import Path
+from phonemark.search.alignment import Hypothesis
 from phonemark.search.decoding_graph import DecodingGraph
 from phonemark.search.model import AcousticModel, Density, score_pieces
 from phonemark.search.options import SearchOptions
@@ -37,7 +37,7 @@ def adapted_feats(
 
 def recognize(
     block: Block, model: AcousticModel, graph: DecodingGraph, threads: int = 1
-) -> dict[str, list[Path]]:
+) -> dict[str, list[Hypothesis]]:
     """The best paths of each utterance."""
     utterances = block.split(adapted_feats(block, model, graph, threads))
     found = _decode(utterances, model.density, graph, [graph.options], threads)
@@ -46,7 +46,7 @@ def recognize(
 
 def recognize_features(
     rspecifier: str, model: AcousticModel, graph: DecodingGraph, options: CorpusOptions
-) -> Iterator[tuple[str, list[Path]]]:
+) -> Iterator[tuple[str, list[Hypothesis]]]:
     """The paths for each record, in the table's order. An archive or a pipe is taken as it comes."""
     if rspecifier.startswith("scp"):
         corpus = Corpus(rspecifier, options=options)
@@ -61,7 +61,7 @@ def recognize_features(
             yield from part.items()
 
 
-def recognize_scores(rspecifier: str, graph: DecodingGraph) -> Iterator[tuple[str, list[Path]]]:
+def recognize_scores(rspecifier: str, graph: DecodingGraph) -> Iterator[tuple[str, list[Hypothesis]]]:
     """The paths for each matrix of frames × all the model's units."""
     for key, scores in read_table(rspecifier):
         if scores.size and scores.shape[1:] != (graph.model_units,):
@@ -99,10 +99,10 @@ def _decode(
     graph: DecodingGraph,
     trials: list[SearchOptions],
     threads: int,
-) -> Iterator[list[list[Path]]]:
+) -> Iterator[list[list[Hypothesis]]]:
     """For each utterance, the paths found with each of the options."""
 
-    def decode(feats: Floats) -> list[list[Path]]:
+    def decode(feats: Floats) -> list[list[Hypothesis]]:
         pieces = score_pieces(density, feats, graph.graph.units)
         scores = list(pieces) if len(trials) > 1 else pieces
         return [graph.decode(scores, options) for options in trials]

@@ -26,7 +26,7 @@ def train_hmm(
     model.check_dim(corpus.dim)
     is_context_free = model.units.size == STATES * len(model.units.phones)
     gaussians = gaussians or gaussians_for(corpus.frames) // (3 if is_context_free else 1)
-    if "alignments" in corpus.blocks[0].notes:
+    if corpus.blocks[0].notes.alignments is not None:
         iterations = iterations or 12
         realigns = range(iterations, 0, -realign_every) if realign_every else range(0)
         return train(corpus, model, lexicon, iterations, gaussians, realigns)

@@ -19,7 +19,7 @@ from phonemark.density.kmeans import sum_by_label
 from phonemark.density.mixtures import moments
 from phonemark.io.modelfile import stored
 from phonemark.lang.symbols import FIRST_SPOKEN_ID, SILENCE_ID
-from phonemark.search.model import CENTRE, ENDS_WORD, LEFT, RIGHT, STARTS_WORD, State, Triphone
+from phonemark.search.model import CENTRE, LEFT, RIGHT, WORD_FINAL, WORD_INITIAL, State, Triphone
 
 LEAF = -1
 # In occurrences, since frames would flatter slow speech, whose frames repeat each other.
@@ -44,7 +44,7 @@ class TreeUnits:
 
     @property
     def sees_word_boundaries(self) -> bool:
-        return not self.across_words or bool((self.asks >= STARTS_WORD).any())
+        return not self.across_words or bool((self.asks >= WORD_INITIAL).any())
 
     @cached_property
     def _lists(self) -> tuple[list[int], list[list[bool]], list[list[int]]]:
@@ -109,7 +109,7 @@ def find_questions(
             np.concatenate([phone_classes(s, floor) for s in (side, by_phone)]), axis=0
         )
     if word_edges:
-        questions[STARTS_WORD] = questions[ENDS_WORD] = np.arange(phones)[None] == 1
+        questions[WORD_INITIAL] = questions[WORD_FINAL] = np.arange(phones)[None] == 1
     asks = np.repeat(list(questions), [len(sets) for sets in questions.values()])
     return asks, np.concatenate(list(questions.values()))
 
@@ -118,11 +118,11 @@ def grow_trees(phones: list[str], stats: ContextStatistics, leaves: int, options
     """Split the leaf whose best question gains most likelihood, until there are `leaves`."""
     kind, across_words, triphones = options.units, options.across_words, stats.triphones.copy()
     if not across_words:
-        triphones[triphones[:, STARTS_WORD] == 1, LEFT] = SILENCE_ID
-        triphones[triphones[:, ENDS_WORD] == 1, RIGHT] = SILENCE_ID
+        triphones[triphones[:, WORD_INITIAL] == 1, LEFT] = SILENCE_ID
+        triphones[triphones[:, WORD_FINAL] == 1, RIGHT] = SILENCE_ID
     floor = 0.02 * moments(stats.sums.sum(axis=(0, 1)))[2] + 1e-9
     asks, answers = find_questions(stats, len(phones), floor, options.word_edges and across_words)
-    about_left = np.isin(asks, (LEFT, STARTS_WORD))
+    about_left = np.isin(asks, (LEFT, WORD_INITIAL))
     nodes = [[LEAF, 0, 0] for _ in range(STATES * len(phones))]
     candidates: list[tuple[float, int, int, int, Ints, Ints]] = []
 

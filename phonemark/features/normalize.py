@@ -31,16 +31,16 @@ def speaker_moments(
             speakers[utt2spk[key]].append(key)
     moments = {}
     for keys in speakers.values():
-        moments.update(dict.fromkeys(keys, mean_and_deviation(filter(is_sound, table.many(keys)))))
+        moments.update(dict.fromkeys(keys, mean_and_deviation(filter(is_finite_matrix, table.many(keys)))))
     return moments
 
 
-def is_sound(feats: Floats) -> bool:
+def is_finite_matrix(feats: Floats) -> bool:
     return feats.ndim == 2 and feats.size > 0 and bool(np.isfinite(feats).all())
 
 
 def checked(feats: Floats) -> Floats:
-    if not is_sound(feats):
+    if not is_finite_matrix(feats):
         raise InputError("its features are empty, not finite or not a matrix")
     return feats
 

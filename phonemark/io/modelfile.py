@@ -9,7 +9,7 @@ import importlib
 import io
 import json
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -24,10 +24,15 @@ T = TypeVar("T")
 _DAMAGE = OSError, EOFError, LookupError, TypeError, ValueError, RuntimeError, SyntaxError, zipfile.BadZipFile
 _CLASSES: dict[str, type] = {}
 _KINDS: dict[type, str] = {}
+_RENAMED: dict[str, dict[str, str]] = {}
 
 
-def stored(kind: str) -> Callable[[type[T]], type[T]]:
-    """Let a dataclass be saved as `kind`. That name and its fields' names become file format."""
+def stored(kind: str, renamed: Mapping[str, str] | None = None) -> Callable[[type[T]], type[T]]:
+    """Let a dataclass be saved as `kind`. That name and its fields' names become file format.
+
+    `renamed` gives a field's name in files, which stays, and its name in the class.
+    """
+    _RENAMED[kind] = dict(renamed or {})
 
     def register(cls: type[T]) -> type[T]:
         _CLASSES[kind], _KINDS[cls] = cls, kind
@@ -72,9 +77,12 @@ def _encode(value: Any, name: str, arrays: dict[str, Array]) -> Any:
         arrays[name] = value
         return {"$array": name}
     if dataclasses.is_dataclass(value):
-        fields = [field.name for field in dataclasses.fields(value) if field.init]
-        parts = {field: _encode(getattr(value, field), f"{name}.{field}", arrays) for field in fields}
-        return {"$kind": _KINDS[type(value)], **parts}
+        kind = _KINDS[type(value)]
+        in_file = {in_class: old for old, in_class in _RENAMED[kind].items()}
+        fields = {
+            in_file.get(f.name, f.name): getattr(value, f.name) for f in dataclasses.fields(value) if f.init
+        }
+        return {"$kind": kind} | {key: _encode(item, f"{name}.{key}", arrays) for key, item in fields.items()}
     if isinstance(value, dict):  # as pairs, because keys may be users' words
         return {"$dict": [[k, _encode(v, f"{name}.{i}", arrays)] for i, (k, v) in enumerate(value.items())]}
     if isinstance(value, list | tuple):
@@ -106,14 +114,16 @@ def _decode(value: Any, archive: zipfile.ZipFile) -> Any:
         return tuple(_decode(value["$tuple"], archive))
     if "$dict" in value:
         return {key: _decode(item, archive) for key, item in value["$dict"]}
+    cls = _class_of(value["$kind"])
+    in_class = _RENAMED[value["$kind"]]
     fields = {name: _decode(item, archive) for name, item in value.items() if name != "$kind"}
-    return _class_of(value["$kind"])(**fields)
+    return cls(**{in_class.get(name, name): item for name, item in fields.items()})
 
 
 def _class_of(kind: str) -> type:
     """The package's module that defines a kind is imported when a file first names it."""
     if kind not in _CLASSES:
-        package, mark = Path(__file__).parent.parent, f'@stored("{kind}")'.encode()
+        package, mark = Path(__file__).parent.parent, f'@stored("{kind}"'.encode()
         if source := next((path for path in package.glob("*/*.py") if mark in path.read_bytes()), None):
             importlib.import_module(f"{package.name}.{source.parent.name}.{source.stem}")
     return _CLASSES[kind]

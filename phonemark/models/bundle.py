@@ -8,7 +8,7 @@ import numpy as np
 from phonemark.arrays import Floats
 from phonemark.errors import InputError
 from phonemark.features.frontend import FrontEnd, front_end_of
-from phonemark.features.normalize import is_sound, normalized
+from phonemark.features.normalize import is_finite_matrix, normalized
 from phonemark.features.prior import SpeakerPrior
 from phonemark.io.datadir import read_data_dir
 from phonemark.io.modelfile import load_model, stored
@@ -78,7 +78,9 @@ def _prior(bundle: Bundle, folders: list[Path]) -> SpeakerPrior | None:
                 table, speakers = RandomAccessTable(f"scp:{folder}/raw.scp"), read_data_dir(folder).spk2utt
                 chosen = list(speakers.values())[:: 1 + len(speakers) // _PRIOR_SPEAKERS]
                 keys = (own[:: int(np.ceil(len(own) * len(chosen) / _PRIOR_UTTERANCES))] for own in chosen)
-                sound = ([m for key in own if key in table and is_sound(m := table[key])] for own in keys)
+                sound = (
+                    [m for key in own if key in table and is_finite_matrix(m := table[key])] for own in keys
+                )
                 return SpeakerPrior.of(filter(None, sound))
             except (InputError, OSError):  # the work dir was moved, or its features deleted
                 continue

@@ -70,7 +70,7 @@ def spaced(key: str, points: Ints, frames: int, gaps: Ints | int = 1) -> Ints | 
 
 def keep_distances(block: Block, moves: Moves) -> None:
     utterances = zip(block.keys, points_of(block), block.lengths, strict=True)
-    block.notes["points"] = [
+    block.notes.points = [
         None if points is None else spaced(key, points, frames, moves.gaps(points))
         for key, points, frames in utterances
     ]
@@ -94,7 +94,7 @@ def move_points(block: Block, tracks: Floats, moves: Moves) -> None:
             climb(times, tracks[row : row + len(points)], moves.gaps(points), frames, moves.stride)
             points[:, FRAME], row = times, row + len(points)
         moved.append(points)
-    block.notes["points"] = moved
+    block.notes.points = moved
 
 
 @kernel()

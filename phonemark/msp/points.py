@@ -63,7 +63,7 @@ def phones_of(points: Ints, units: PointUnits) -> Ints:
 
 def points_of(block: Block) -> list[Ints | None]:
     """For each utterance; None where it has none."""
-    return block.notes["points"]
+    return block.notes.points
 
 
 @dataclass
@@ -108,7 +108,7 @@ def read_points(corpus: Corpus, rspecifier: str, units: PointUnits) -> None:
     if not any(key in table for key in corpus.keys):
         raise InputError(f"{rspecifier}: has points for none of the utterances of {corpus.rspecifier}")
     for block in corpus.blocks:
-        block.notes["points"] = []
+        block.notes.points = []
         for key, frames in zip(block.keys, block.lengths, strict=True):
             try:
                 points_of(block).append(from_pairs(table[key], frames, units) if key in table else None)

@@ -25,7 +25,7 @@ def start_from_text(corpus: Corpus, lexicon: Lexicon, units: PointUnits, options
 
 
 def _start_block(block: Block, lexicon: Lexicon, units: PointUnits, start: str, pronunciation: str) -> None:
-    block.notes["points"] = []
+    block.notes.points = []
     for key, words, feats in zip(block.keys, block.transcripts, block.split(block.feats), strict=True):
         variants = [[variant.phones for variant in lexicon.pronunciations(word)] for word in words]
         spoken = [min(each, key=len) if pronunciation == "shortest" else each[0] for each in variants]

@@ -74,5 +74,5 @@ def align(block: Block, model: AcousticModel, lexicon: Lexicon, moves: Moves | N
 
 def centre_points(block: Block, units: PointUnits, moves: Moves) -> None:
     """Put each point in the middle of the frames that the block's alignments give it."""
-    block.notes["points"] = [from_alignment(each, units) if each else None for each in alignments_of(block)]
+    block.notes.points = [from_alignment(each, units) if each else None for each in alignments_of(block)]
     keep_distances(block, moves)

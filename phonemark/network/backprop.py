@@ -1,6 +1,7 @@
 """Training the network: gradients of the cross-entropy, and Adam's steps down them."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +10,13 @@ from phonemark.io.modelfile import stored
 from phonemark.kernel import kernel
 from phonemark.network.perceptron import activations
 
-Gradients = tuple[float, list[Floats]]  # with the loss
-_MOMENTUM, _SPREAD_MOMENTUM = 0.9, 0.99
+_FIRST_DECAY = 0.9  # β₁
+_SECOND_DECAY = 0.99  # β₂
+
+
+class Gradients(NamedTuple):
+    loss: float
+    layers: list[Floats]  # each with its layer's shape, (inputs + 1) × outputs
 
 
 def random_layers(sizes: list[int], random: np.random.Generator) -> list[Floats]:
@@ -24,7 +30,10 @@ def random_layers(sizes: list[int], random: np.random.Generator) -> list[Floats]
 
 
 def gradients(layers: list[Floats], inputs: Floats, labels: Ints) -> Gradients:
-    """The loss −Σ_n log p(labels[n] | inputs[n]), and its gradient for each layer."""
+    """The loss −Σ_n log p(labels[n] | inputs[n]), and its gradient for each layer.
+
+    `inputs` is examples × (lags · dim), and `labels` has a unit for each example.
+    """
     *outputs, errors = activations(layers, inputs)
     errors -= errors.max(axis=1, keepdims=True)
     np.exp(np.maximum(errors, -30, out=errors), out=errors)  # the floor keeps denormal numbers out
@@ -32,54 +41,62 @@ def gradients(layers: list[Floats], inputs: Floats, labels: Ints) -> Gradients:
     rows = np.arange(len(labels))
     loss = -float(np.log(errors[rows, labels]).sum())
     errors[rows, labels] -= 1
-    slopes = []
+    from_the_top = []
     for layer, below in zip(layers[::-1], outputs[::-1], strict=True):
-        slope = np.empty_like(layer)
-        np.matmul(below.T, errors, out=slope[:-1])
-        errors.sum(axis=0, out=slope[-1])
-        slopes.append(slope)
+        gradient = np.empty_like(layer)
+        np.matmul(below.T, errors, out=gradient[:-1])
+        errors.sum(axis=0, out=gradient[-1])
+        from_the_top.append(gradient)
         if below is not inputs:
             errors = errors @ layer[:-1].T
             errors *= below > 0
-    return loss, slopes[::-1]
+    return Gradients(loss, from_the_top[::-1])
 
 
-@stored("adam")
+@stored("adam", renamed={"means": "first_moments", "spreads": "second_moments"})
 @dataclass
 class Adam:
-    """Kingma and Ba's optimiser, with weight decay kept apart from the gradient."""
+    """Kingma and Ba's optimiser, with weight decay kept apart from the gradient.
+
+    The moments are running means of the gradients and of their squares, in the layers' shapes.
+    """
 
     layers: list[Floats]
-    means: list[Floats]
-    spreads: list[Floats]
+    first_moments: list[Floats]
+    second_moments: list[Floats]
     steps: int = 0
 
     @classmethod
     def starting_at(cls, layers: list[Floats]) -> "Adam":
         return cls(layers, list(map(np.zeros_like, layers)), list(map(np.zeros_like, layers)))
 
-    def step(self, slopes: list[Floats], more_slopes: list[Floats], rate: float, decay: float) -> None:
+    def step(self, one_half: list[Floats], other_half: list[Floats], rate: float, decay: float) -> None:
         """Move the layers, in place, against the sum of the gradients of a batch's two halves."""
         self.steps += 1
-        size = rate * np.sqrt(1 - _SPREAD_MOMENTUM**self.steps) / (1 - _MOMENTUM**self.steps)
-        for arrays in zip(self.layers, self.means, self.spreads, slopes, more_slopes, strict=True):
-            layer, mean, spread, slope, more = (array.reshape(-1) for array in arrays)
-            _adam_step(layer, mean, spread, slope, more, np.float32(size), np.float32(1 - rate * decay))
+        size = rate * np.sqrt(1 - _SECOND_DECAY**self.steps) / (1 - _FIRST_DECAY**self.steps)
+        for arrays in zip(
+            self.layers, self.first_moments, self.second_moments, one_half, other_half, strict=True
+        ):
+            _adam_step(
+                *(array.reshape(-1) for array in arrays), np.float32(size), np.float32(1 - rate * decay)
+            )
 
 
 @kernel(fastmath=True, error_model="numpy")
 def _adam_step(
     weights: Floats,
-    means: Floats,
-    spreads: Floats,
-    slopes: Floats,
-    more: Floats,
+    first_moments: Floats,
+    second_moments: Floats,
+    one_half: Floats,
+    other_half: Floats,
     size: np.float32,
     keep: np.float32,
 ) -> None:
     tiny = np.float32(1e-12)  # keeps a dead unit's moments from decaying into slow denormal numbers
     for i in range(len(weights)):
-        slope = slopes[i] + more[i] + tiny
-        means[i] += np.float32(1 - _MOMENTUM) * (slope - means[i])
-        spreads[i] += np.float32(1 - _SPREAD_MOMENTUM) * (slope * slope - spreads[i])
-        weights[i] = keep * weights[i] - size * means[i] / (np.sqrt(spreads[i]) + np.float32(1e-6))
+        gradient = one_half[i] + other_half[i] + tiny
+        first_moments[i] += np.float32(1 - _FIRST_DECAY) * (gradient - first_moments[i])
+        second_moments[i] += np.float32(1 - _SECOND_DECAY) * (gradient * gradient - second_moments[i])
+        weights[i] = keep * weights[i] - size * first_moments[i] / (
+            np.sqrt(second_moments[i]) + np.float32(1e-6)
+        )

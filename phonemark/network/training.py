@@ -39,7 +39,7 @@ class Checkpoint:
 
 
 @dataclass
-class Census:
+class ExampleStatistics:
     """What the examples of one epoch are like."""
 
     counts: Floats  # for each unit
@@ -53,7 +53,7 @@ class Census:
         ).hexdigest()
 
     @classmethod
-    def of(cls, corpus: Corpus, model: AcousticModel) -> "Census":
+    def of(cls, corpus: Corpus, model: AcousticModel) -> "ExampleStatistics":
         counts, sums = np.zeros(model.units.size), np.zeros((2, model.density.dim))
         for piece in pieces(corpus, model, np.random.default_rng(0)):
             counts += np.bincount(np.maximum(piece.labels, 0), piece.chances, len(counts))
@@ -73,21 +73,21 @@ def train_net(
     if min(options.width, options.lag_step, options.epochs) < 1 or min(options.depth, options.window) < 0:
         raise InputError("--width, --depth, --window and --epochs must be 0 or more, --lag-step 1 or more")
     model.check_dim(corpus.dim)
-    needs_transforms = model.adaptation and "transforms" not in corpus.blocks[0].notes
+    needs_transforms = model.adaptation and corpus.blocks[0].notes.transforms is None
     for _ in range(2 if needs_transforms else 0):  # twice, as in decoding
         list(corpus.map(adapt_speakers, model))
-    census = Census.of(corpus, model)
+    statistics = ExampleStatistics.of(corpus, model)
     state = load_model(checkpoint, Checkpoint) if checkpoint and checkpoint.is_file() else None
-    if state and (state.options, state.inputs) != (options, census.digest):
+    if state and (state.options, state.inputs) != (options, statistics.digest):
         state = None
     elif state:
         log.info("going on after epoch %d", len(state.losses))
-    epochs = train_epochs(corpus, model, census, options, state)
+    epochs = train_epochs(corpus, model, statistics, options, state)
     for state in epochs:
         if checkpoint:
             save_model(checkpoint, state)
     assert state is not None
-    return with_network(model, census, state), state.losses
+    return with_network(model, statistics, state), state.losses
 
 
 def window_lags(options: NetOptions) -> Ints:
@@ -96,32 +96,36 @@ def window_lags(options: NetOptions) -> Ints:
 
 
 def train_epochs(
-    corpus: Corpus, model: AcousticModel, census: Census, options: NetOptions, resumed: Checkpoint | None
+    corpus: Corpus,
+    model: AcousticModel,
+    statistics: ExampleStatistics,
+    options: NetOptions,
+    resumed: Checkpoint | None,
 ) -> Iterator[Checkpoint]:
     """Yield a checkpoint after each epoch that remains."""
     lags, random = window_lags(options), np.random.default_rng(options.seed)
     sizes = [len(lags) * model.density.dim, *[options.width] * options.depth, model.units.size]
     noise = random.standard_normal(1 << 20 | 4 * _HALF_BATCH * sizes[0], np.float32)
-    state = resumed or Checkpoint(options, census.digest, Adam.starting_at(random_layers(sizes, random)), [])
-    optimiser, total_steps = state.optimiser, options.epochs * census.counts.sum() / (2 * _HALF_BATCH)
+    state = resumed or Checkpoint(
+        options, statistics.digest, Adam.starting_at(random_layers(sizes, random)), []
+    )
+    optimiser, total_steps = state.optimiser, options.epochs * statistics.counts.sum() / (2 * _HALF_BATCH)
 
     for epoch in range(len(state.losses), options.epochs):
         random, losses = np.random.default_rng([options.seed, epoch]), []
         for piece in pieces(corpus, model, random):
-            piece.feats -= census.mean
-            piece.feats /= census.deviation
+            piece.feats -= statistics.mean
+            piece.feats /= statistics.deviation
             chosen = random.permutation(np.flatnonzero(random.random(len(piece.chances)) < piece.chances))
             halves = [
                 partial(perturbed_batch, piece, frames, lags, options, noise, int(random.integers(1 << 62)))
                 for frames in np.resize(chosen, (2 * -(-len(chosen) // (2 * _HALF_BATCH)), _HALF_BATCH))
             ]
-            for (loss, slopes), (more_loss, more_slopes) in _by_twos(
-                optimiser.layers, halves, corpus.options.nj
-            ):
+            for one, other in _by_twos(optimiser.layers, halves, corpus.options.nj):
                 progress = min((optimiser.steps + 1) / total_steps, 1.0)
                 rate = options.learning_rate * min(progress / _WARM_UP, (1 - progress) / (1 - _WARM_UP))
-                optimiser.step(slopes, more_slopes, rate, options.weight_decay)
-                losses.append((loss + more_loss) / (2 * _HALF_BATCH))
+                optimiser.step(one.layers, other.layers, rate, options.weight_decay)
+                losses.append((one.loss + other.loss) / (2 * _HALF_BATCH))
         state.losses.append(float(np.mean(losses)))
         log.info("epoch %d of %d: cross-entropy %.3f", epoch + 1, options.epochs, state.losses[-1])
         yield state
@@ -144,11 +148,11 @@ def _by_twos(
             yield gradients(layers, *halves[number]()), second.result()
 
 
-def with_network(model: AcousticModel, census: Census, trained: Checkpoint) -> AcousticModel:
+def with_network(model: AcousticModel, statistics: ExampleStatistics, trained: Checkpoint) -> AcousticModel:
     """The model with the network as its density; the inputs' scaling joins the first layer."""
     lags, (first, *others) = window_lags(trained.options), trained.optimiser.layers
-    weights = first[:-1] / np.tile(census.deviation, len(lags))[:, None]
-    first = np.vstack([weights, first[-1] - np.tile(census.mean, len(lags)) @ weights])
-    priors = census.counts + 0.1 * census.counts.mean()  # or a unit with no data would score best
+    weights = first[:-1] / np.tile(statistics.deviation, len(lags))[:, None]
+    first = np.vstack([weights, first[-1] - np.tile(statistics.mean, len(lags)) @ weights])
+    priors = statistics.counts + 0.1 * statistics.counts.mean()  # or a unit with no data would score best
     network = Network(lags, [[first, *others]], np.log(priors / priors.sum(), dtype=np.float32))
     return replace(model, density=network, lm_weight=_LM_WEIGHT)

@@ -68,7 +68,7 @@ def visits_in_context(alignments: Sequence[Alignment]) -> tuple[Ints, Ints, Ints
 
 @stored("path")
 @dataclass
-class Path:
+class Hypothesis:
     """What a search finds."""
 
     score: float

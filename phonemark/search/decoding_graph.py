@@ -9,10 +9,10 @@ from phonemark.arrays import Floats
 from phonemark.errors import InputError
 from phonemark.features.frontend import FrontEnd
 from phonemark.io.modelfile import stored
-from phonemark.lang.grammar import Grammar
 from phonemark.lang.lexicon import Lexicon
 from phonemark.lang.symbols import FIRST_SPOKEN_ID, UNKNOWN_ID
-from phonemark.search.alignment import Path
+from phonemark.lm.grammar import Grammar
+from phonemark.search.alignment import Hypothesis
 from phonemark.search.expansion import build_graphs
 from phonemark.search.graph import Graph
 from phonemark.search.model import AcousticModel
@@ -34,11 +34,11 @@ class DecodingGraph:
     def model_units(self) -> int:
         return len(self.transitions)
 
-    def decode(self, scores: Iterable[Floats], options: SearchOptions | None = None) -> list[Path]:
+    def decode(self, scores: Iterable[Floats], options: SearchOptions | None = None) -> list[Hypothesis]:
         """`scores` are pieces of the matrix frames × `graph.units`."""
         return search(self.graph, self.grammar, self.transitions, scores, options or self.options)
 
-    def words(self, path: Path) -> list[str]:
+    def words(self, path: Hypothesis) -> list[str]:
         return [self.grammar.words[label] for label in path.words]
 
 

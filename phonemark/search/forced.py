@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from phonemark.arrays import Floats
 from phonemark.errors import InputError
-from phonemark.search.alignment import Path
+from phonemark.search.alignment import Hypothesis
 from phonemark.search.graph import Graph
 from phonemark.search.model import Density, score_pieces
 from phonemark.search.onepass import search
@@ -20,7 +20,7 @@ def force_align(
     feats: Floats,
     lm_weight: float = 10.0,
     beams: Sequence[float] = BEAMS,
-) -> Path:
+) -> Hypothesis:
     """The best path that speaks the whole transcript; a search that fails is tried again wider."""
     for beam in beams:
         options = SearchOptions(lm_weight=lm_weight, beam=beam, max_active=20000)

@@ -6,7 +6,7 @@ from phonemark.arrays import Floats, Ints
 from phonemark.io.modelfile import stored
 
 COLUMN, UNIT, LOOPS, FINAL, PHONE, POSITION, FIRST_ARC, END_ARC = range(8)  # of Graph.states
-TARGET, MOVE, WORD, ENDS_WORD = range(4)  # of Graph.arcs
+TARGET, MOVE, WORD, ENTERS_LAST_PHONE = range(4)  # of Graph.arcs
 
 
 @stored("graph")

@@ -14,7 +14,7 @@ from phonemark.io.modelfile import stored
 from phonemark.lang.symbols import SILENCE_ID
 
 STAY, NEXT, SKIP = range(3)  # the columns of AcousticModel.transitions
-LEFT, CENTRE, RIGHT, STARTS_WORD, ENDS_WORD = range(5)  # the fields of a Triphone
+LEFT, CENTRE, RIGHT, WORD_INITIAL, WORD_FINAL = range(5)  # the fields of a Triphone
 _FRAMES_AT_ONCE = 2000
 
 
@@ -37,7 +37,7 @@ def triphones_of(phones: Ints, ends_word: Ints, counts: Ints) -> Ints:
         [np.roll(phones, 1), phones, np.roll(phones, -1), np.roll(ends_word, 1), ends_word]
     )
     ends = np.cumsum(counts)
-    rows[ends - counts, LEFT], rows[ends - counts, STARTS_WORD] = SILENCE_ID, True
+    rows[ends - counts, LEFT], rows[ends - counts, WORD_INITIAL] = SILENCE_ID, True
     rows[ends - 1, RIGHT] = SILENCE_ID
     return rows
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from phonemark.arrays import Array, Floats
 from phonemark.kernel import plain
-from phonemark.lang.grammar import Grammar
-from phonemark.search.alignment import Alignment, Path
+from phonemark.lm.grammar import Grammar
+from phonemark.search.alignment import Alignment, Hypothesis
 from phonemark.search.graph import Graph
 from phonemark.search.options import SearchOptions
 from phonemark.search.tokens import GrammarArrays, first_token, pass_tokens
@@ -22,7 +22,7 @@ def search(
     transitions: Floats,
     scores: Iterable[Floats],
     options: SearchOptions,
-) -> list[Path]:
+) -> list[Hypothesis]:
     """The `options.nbest` best paths with different words, best first.
 
     `scores` is the matrix frames × `graph.units`, in pieces. If no path reaches an end, the best
@@ -54,7 +54,7 @@ def search(
     paths = []
     for last, total in zip(lasts.tolist(), totals.tolist(), strict=True):
         visits, units, labels = backtrack(graph.states, graph.arcs, trace, last, frames)
-        paths.append(Path(total, complete, Alignment(visits), units, labels))
+        paths.append(Hypothesis(total, complete, Alignment(visits), units, labels))
     return paths
 
 

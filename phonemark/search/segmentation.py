@@ -9,7 +9,7 @@ from phonemark.arrays import Floats, Ints
 from phonemark.io.modelfile import stored
 from phonemark.lang.lexicon import Lexicon
 from phonemark.lang.symbols import UNKNOWN_ID
-from phonemark.search.alignment import FRAMES, Path
+from phonemark.search.alignment import FRAMES, Hypothesis
 from phonemark.search.expansion import build_graphs
 from phonemark.search.forced import BEAMS, force_align
 from phonemark.search.graph import Graph
@@ -34,7 +34,7 @@ class Segmentation:
     words: Ints  # for each place, its word's position in the transcript, or NO_WORD
 
     @classmethod
-    def of(cls, path: Path) -> "Segmentation":
+    def of(cls, path: Hypothesis) -> "Segmentation":
         """A segment for each state that the path visits."""
         alignment, words = path.alignment, np.full(len(path.labels), NO_WORD)
         for position, (first, end) in zip(path.words, path.word_phones.tolist(), strict=True):
@@ -76,7 +76,7 @@ def tolerant_graphs(
     return build_graphs(units, graphs)
 
 
-def transcript_path(model: AcousticModel, graph: Graph, feats: Floats, words: int) -> Path:
+def transcript_path(model: AcousticModel, graph: Graph, feats: Floats, words: int) -> Hypothesis:
     """A long transcript starts with a wide beam, which carries the search past its wrong words."""
     beams = _LONG_BEAMS if words >= _LONG_WORDS else BEAMS
     return force_align(graph, model.density, model.transitions, feats, model.lm_weight, beams)

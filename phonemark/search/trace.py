@@ -4,7 +4,7 @@ import numpy as np
 
 from phonemark.arrays import Array, Floats, Ints
 from phonemark.kernel import kernel
-from phonemark.search.graph import ENDS_WORD, FINAL, PHONE, POSITION, TARGET, UNIT, WORD
+from phonemark.search.graph import ENTERS_LAST_PHONE, FINAL, PHONE, POSITION, TARGET, UNIT, WORD
 from phonemark.search.model import NEXT
 from phonemark.search.tokens import ARC, FRAME, PARENT
 
@@ -45,7 +45,7 @@ def best_tokens(
 
 @kernel(nogil=False)
 def backtrack(states: Ints, arcs: Ints, trace: Ints, last: int, frames: int) -> tuple[Ints, Ints, Ints]:
-    """The visits, units and labels (see `Path`) of the path that ends at row `last` of the trace."""
+    """The visits, units and labels (see `Hypothesis`) of the path that ends at row `last` of the trace."""
     length, phones, row = 0, 0, last
     while row >= 0:
         phones += states[arcs[trace[row, ARC], TARGET], POSITION] == 0
@@ -59,7 +59,7 @@ def backtrack(states: Ints, arcs: Ints, trace: Ints, last: int, frames: int) -> 
         units[visit], frames, last = state[UNIT], trace[last, FRAME], trace[last, PARENT]
         if state[POSITION] == 0:  # the arc into a phone speaks for all its states
             phones -= 1
-            labels[phones], visits[visit:phone_end, 2], phone_end = arc[WORD], arc[ENDS_WORD], visit
+            labels[phones], visits[visit:phone_end, 2], phone_end = arc[WORD], arc[ENTERS_LAST_PHONE], visit
     return visits, units, labels
 
 

@@ -8,7 +8,7 @@ from phonemark.arrays import Floats, Ints
 from phonemark.errors import InputError
 from phonemark.io.tables import TableWriter, read_table
 from phonemark.lang.lexicon import Lexicon
-from phonemark.search.alignment import FRAMES, PHONE, POSITION, Alignment, Path, visits_in_context
+from phonemark.search.alignment import FRAMES, PHONE, POSITION, Alignment, Hypothesis, visits_in_context
 from phonemark.search.chains import NO_STATE, UNIT_SHIFT, chains_of
 from phonemark.search.expansion import build_graphs
 from phonemark.search.forced import force_align
@@ -16,32 +16,33 @@ from phonemark.search.model import AcousticModel, Units
 from phonemark.search.phone_graph import transcript_graph
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus
+from phonemark.training.notes import TranscriptGraphs, VisitedUnits
 
 log = logging.getLogger(__name__)
 
 
 def alignments_of(block: Block) -> list[Alignment | None]:
     """One for each utterance; None where there is none."""
-    return block.notes.get("alignments") or [None] * len(block.keys)
+    return block.notes.alignments or [None] * len(block.keys)
 
 
 def set_alignments(block: Block, alignments: list[Alignment | None]) -> None:
-    block.notes["alignments"] = alignments
-    block.cache.pop("units", None)
+    block.notes.alignments = alignments
+    block.cache.visited = None
 
 
 def realign(
     block: Block, model: AcousticModel, lexicon: Lexicon, feats: Floats, pause_log_prob: float = 0.0
-) -> list[Path | None]:
+) -> list[Hypothesis | None]:
     """Align each utterance's part of `feats` with its transcript, and note the alignments."""
-    if block.cache.get("graphs", [None])[0] is not model.units:
+    if block.cache.graphs is None or block.cache.graphs.inventory is not model.units:
         transcripts = [
             transcript_graph(list(map(lexicon.pronunciations, words)), pause_log_prob)
             for words in block.transcripts
         ]
-        block.cache["graphs"] = model.units, build_graphs(model.units, transcripts)
-    paths: list[Path | None] = []
-    for key, graph, frames in zip(block.keys, block.cache["graphs"][1], block.split(feats), strict=True):
+        block.cache.graphs = TranscriptGraphs(model.units, build_graphs(model.units, transcripts))
+    paths: list[Hypothesis | None] = []
+    for key, graph, frames in zip(block.keys, block.cache.graphs.graphs, block.split(feats), strict=True):
         try:
             paths.append(force_align(graph, model.density, model.transitions, frames, model.lm_weight))
         except InputError as error:
@@ -53,9 +54,10 @@ def realign(
 
 def visits_and_units(block: Block, units: Units) -> tuple[Ints, Ints]:
     """The visits of all the block's alignments, and the unit of each in this inventory."""
-    if block.cache.get("units", [None])[0] is not units:
-        block.cache["units"] = units, _look_up_visits([each for each in alignments_of(block) if each], units)
-    return block.cache["units"][1]
+    if block.cache.visited is None or block.cache.visited.inventory is not units:
+        alignments = [each for each in alignments_of(block) if each]
+        block.cache.visited = VisitedUnits(units, *_look_up_visits(alignments, units))
+    return block.cache.visited.visits, block.cache.visited.units
 
 
 def aligned_frames(block: Block) -> np.ndarray:

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from phonemark.arrays import Floats, Ints
-from phonemark.features.normalize import is_sound
+from phonemark.features.normalize import is_finite_matrix
 from phonemark.io.modelfile import stored
 from phonemark.io.tables import RandomAccessTable
+from phonemark.training.notes import Cache, Notes
 
 log = logging.getLogger(__name__)
 MAX_BLOCK_FRAMES = 30000  # more than this from one speaker is adapted to in parts
@@ -21,35 +22,32 @@ MAX_BLOCK_FRAMES = 30000  # more than this from one speaker is adapted to in par
 @stored("block")
 @dataclass(eq=False)
 class Block:
-    """Utterances, a speaker's together.
-
-    `notes` is what a pass leaves for later passes, such as alignments; it travels to and from a
-    cluster's jobs, so it must be storable. `cache` is for what can be made again, and may vanish.
-    """
+    """Utterances, a speaker's together. Each list has an entry for each utterance."""
 
     keys: list[str]
     speakers: list[str]
     lengths: list[int]
     transcripts: list[list[str]]
-    notes: dict[str, Any] = field(default_factory=dict)
-    cache: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
+    notes: Notes = field(default_factory=Notes)
+    cache: Cache = field(default_factory=Cache, init=False, repr=False)
 
     @classmethod
     def of(cls, keys: list[str], feats: list[Floats], speaker: str) -> "Block":
         """A block of one speaker's features that are already in memory."""
         block = cls(keys, [speaker] * len(keys), [len(matrix) for matrix in feats], [[] for _ in keys])
-        block.cache["feats"] = np.concatenate(feats, dtype=np.float32)
+        block.cache.feats = np.concatenate(feats, dtype=np.float32)
         return block
 
     def load(self, table: RandomAccessTable) -> None:
         """Read the features, unless they are at hand."""
-        if "feats" not in self.cache:
-            self.cache["feats"] = np.concatenate(list(table.many(self.keys)), dtype=np.float32)
+        if self.cache.feats is None:
+            self.cache.feats = np.concatenate(list(table.many(self.keys)), dtype=np.float32)
 
     @property
     def feats(self) -> Floats:
-        """All the frames in one matrix; present while a pass runs."""
-        return self.cache["feats"]
+        """All the utterances in one matrix, frames × dim; present while a pass runs."""
+        assert self.cache.feats is not None
+        return self.cache.feats
 
     @cached_property
     def frames(self) -> int:
@@ -85,7 +83,7 @@ class Block:
 
 def has_usable_frames(key: str, feats: Floats) -> bool:
     """Warns of an utterance that has none."""
-    if not (usable := is_sound(feats)):
+    if not (usable := is_finite_matrix(feats)):
         log.warning("%s: skipped, as its features are empty, not finite or not a matrix", key)
     return usable
 

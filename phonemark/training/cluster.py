@@ -13,6 +13,7 @@ from phonemark.errors import InputError
 from phonemark.io.modelfile import load_model, save_model, stored
 from phonemark.io.tables import RandomAccessTable
 from phonemark.training.blocks import Block
+from phonemark.training.notes import Cache
 from phonemark.training.options import CorpusOptions
 from phonemark.training.statistics import add_up
 
@@ -77,7 +78,7 @@ def run_job(job: Job) -> dict[str, Any]:
     def run(block: Block) -> Any:
         block.load(table)
         result = work(block, *job.arguments)
-        block.cache.clear()
+        block.cache = Cache()
         return result
 
     results = [add_up(map(run, job.blocks))] if job.summed else list(map(run, job.blocks))

@@ -5,6 +5,7 @@ import logging
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from phonemark.errors import InputError, check_losses
@@ -12,6 +13,7 @@ from phonemark.features.frontend import FrontEnd, front_end_of
 from phonemark.io.tables import RandomAccessTable, read_tokens, read_utt2spk
 from phonemark.training.blocks import Block, cut_blocks, has_usable_frames
 from phonemark.training.cluster import is_cluster, run_as_jobs
+from phonemark.training.notes import Cache
 from phonemark.training.options import CorpusOptions
 from phonemark.training.statistics import add_up
 
@@ -76,13 +78,13 @@ class Corpus:
     def map_here(self, blocks: Iterable[Block], work: Callable[..., T], *arguments: Any) -> Iterator[T]:
         """The same for some of the blocks, in this process's threads."""
         keeps_feats = 4 * self.frames * self.dim <= _KEEP_BYTES
-        kept = ("graphs", "units") if self.frames <= _KEEP_GRAPHS_FRAMES else ()
+        keeps_graphs = self.frames <= _KEEP_GRAPHS_FRAMES
 
         def run(block: Block) -> T:
             block.load(self.table)
             result = work(block, *arguments)
             if not keeps_feats:
-                block.cache = {name: block.cache[name] for name in kept if name in block.cache}
+                block.cache = replace(block.cache, feats=None, adapted=None) if keeps_graphs else Cache()
             return result
 
         return in_threads(run, blocks, self.options.nj)

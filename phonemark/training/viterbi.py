@@ -15,6 +15,7 @@ from phonemark.search.model import NEXT, SKIP, STAY, AcousticModel
 from phonemark.training.alignments import alignments_of, frame_units, realign, visits_and_units
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus
+from phonemark.training.notes import AdaptedFeats
 
 log = logging.getLogger(__name__)
 Curve = list[tuple[int, float]]
@@ -25,16 +26,16 @@ def model_feats(block: Block, model: AcousticModel) -> Floats:
     """The frames as the model's density sees them: with their speakers' transforms, if it adapts."""
     if model.adaptation is None:
         return block.feats
-    projection, transforms = model.adaptation.projection, block.notes.get("transforms")
-    made_with, made_for, feats = block.cache.get("adapted", (None, None, None))
-    if made_with is not projection or made_for is not transforms:
+    projection = model.adaptation.projection
+    transforms = block.notes.transforms
+    known = block.cache.adapted
+    if known is None or known.projection is not projection or known.transforms is not transforms:
         feats = projection.apply(block.feats, block.offsets)
-        for rows, transform in zip(
-            block.speaker_rows(), [] if transforms is None else transforms, strict=False
-        ):
-            feats[rows] = feats[rows] @ transform[:, :-1].T + transform[:, -1]
-        block.cache["adapted"] = projection, transforms, feats
-    return feats
+        if transforms is not None:
+            for rows, transform in zip(block.speaker_rows(), transforms, strict=True):
+                feats[rows] = feats[rows] @ transform[:, :-1].T + transform[:, -1]
+        known = block.cache.adapted = AdaptedFeats(projection, transforms, feats)
+    return known.feats
 
 
 def accumulate(block: Block, model: AcousticModel, lexicon: Lexicon | None) -> dict[str, Any]:

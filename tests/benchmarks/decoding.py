@@ -13,8 +13,8 @@ from phonemark.io.datadir import read_data_dir
 from phonemark.io.keyed import write_keyed
 from phonemark.io.tables import read_tokens
 from phonemark.io.text import read_lines
-from phonemark.lang.arpa import read_arpa, write_arpa
 from phonemark.lang.lexicon import read_lang
+from phonemark.lm.arpa import read_arpa, write_arpa
 
 WORDS, SENTENCES = 20_000, 60_000
 

@@ -13,10 +13,10 @@ tool.argument("data", "a recipe's data folder, with train, dev and lang")
 with tool.run() as args:
     from phonemark.decoding.recognition import try_weights
     from phonemark.evaluate.errors import count_errors
-    from phonemark.lang.estimate import estimate_ngram
     from phonemark.lang.lexicon import read_constraints, read_lang
-    from phonemark.lang.options import NgramOptions
     from phonemark.lang.transcripts import phone_transcript
+    from phonemark.lm.estimate import estimate_ngram
+    from phonemark.lm.options import NgramOptions
     from phonemark.msp import estimation, options, start, training, triphones
     from phonemark.msp.moves import Moves, frame_ms
     from phonemark.search.decoding_graph import phone_graph

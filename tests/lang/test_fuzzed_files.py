@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from phonemark.errors import InputError
-from phonemark.lang.arpa import read_arpa
-from phonemark.lang.classes import read_classes
 from phonemark.lang.dictionary import read_dictionary
 from phonemark.lang.lexicon import Lexicon
 from phonemark.lang.rulefile import read_rules
+from phonemark.lm.arpa import read_arpa
+from phonemark.lm.classes import read_classes
 
 
 def use_arpa(path):

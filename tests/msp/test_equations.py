@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.stats import entropy, norm
 
 from phonemark.density.mixtures import Mixtures
-from phonemark.lang.grammar import connectivity_grammar
+from phonemark.lm.grammar import connectivity_grammar
 from phonemark.msp.continuous import LagMixtures
 from phonemark.msp.discrete import Codebook, LagCodes
 from phonemark.msp.information import mutual_information

@@ -72,7 +72,7 @@ def test_bad_points_are_refused(pairs):
 
 def test_windows_stay_in_their_utterance_and_a_full_spread_takes_each_frame_once():
     block = Block.of(["u", "lost", "v"], [np.zeros((length, 1)) for length in (9, 5, 12)], "s")
-    block.notes["points"] = [
+    block.notes.points = [
         equally_spaced(np.array([2]), 9, UNITS),
         None,
         equally_spaced(np.array([3]), 12, UNITS),

@@ -5,7 +5,7 @@ import pytest
 
 from phonemark.evaluate.errors import count_errors
 from phonemark.io.datadir import read_data_dir
-from phonemark.lang.grammar import free_grammar
+from phonemark.lm.grammar import free_grammar
 from phonemark.models.opening import read_model
 from phonemark.search.decoding_graph import phone_graph
 

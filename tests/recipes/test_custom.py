@@ -10,7 +10,7 @@ from phonemark.io.modelfile import save_model
 from phonemark.io.tables import read_table, read_tokens
 from phonemark.models.opening import read_model
 from phonemark.network.options import NetOptions
-from phonemark.network.training import Census, train_epochs, train_net
+from phonemark.network.training import ExampleStatistics, train_epochs, train_net
 from phonemark.training.alignments import read_alignments
 from phonemark.training.corpus import Corpus
 from phonemark.training.options import CorpusOptions
@@ -127,7 +127,7 @@ def test_a_network_resumed_on_two_threads_equals_an_unbroken_one(work, tmp_path)
     one, two = (Corpus(f"scp:{work}/data/train/feats.scp", options=CorpusOptions(nj=nj)) for nj in (1, 2))
     for corpus in one, two:
         read_alignments(corpus, f"ark:{work}/exp/tri/ali.ark")
-    first_epoch = next(train_epochs(two, model, Census.of(two, model), options, None))
+    first_epoch = next(train_epochs(two, model, ExampleStatistics.of(two, model), options, None))
     first_epoch.losses[0] = -1.0  # shows that this epoch is not done again
     save_model(tmp_path / "checkpoint", first_epoch)
     resumed, losses = train_net(two, model, options, tmp_path / "checkpoint")

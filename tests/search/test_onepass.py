@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from phonemark.errors import InputError
-from phonemark.lang.grammar import Grammar
 from phonemark.lang.lexicon import Pronunciation
+from phonemark.lm.grammar import Grammar
 from phonemark.search.alignment import Alignment, visits_in_context
 from phonemark.search.expansion import build_graphs
 from phonemark.search.forced import force_align

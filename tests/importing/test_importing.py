@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phonemark.errors import InputError
+from phonemark.importing.corpus import import_corpus
+from phonemark.importing.options import ImportOptions
 from phonemark.io.ctm import Interval
 from phonemark.io.datadir import read_data_dir
-from phonemark.io.importing.corpus import import_corpus
-from phonemark.io.importing.options import ImportOptions
 from phonemark.io.textgrid import write_textgrid
 
 

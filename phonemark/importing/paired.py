@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from phonemark.errors import InputError
-from phonemark.io.importing.files import AUDIO, Clip, Folder, comparable
+from phonemark.importing.files import AUDIO, Clip, Folder, comparable
 from phonemark.io.text import read_lines
 from phonemark.io.textgrid import read_textgrid
 

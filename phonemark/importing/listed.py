@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from phonemark.errors import InputError
-from phonemark.io.importing.files import AUDIO, Clip, Folder, comparable
-from phonemark.io.importing.options import ImportOptions
+from phonemark.importing.files import AUDIO, Clip, Folder, comparable
+from phonemark.importing.options import ImportOptions
 from phonemark.io.streams import open_input
 from phonemark.io.text import decode_lines
 

@@ -9,9 +9,9 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
 from phonemark.errors import InputError
-from phonemark.lang.ngram import Ngram, NgramModel
-from phonemark.lang.options import NgramOptions
 from phonemark.lang.symbols import END, START
+from phonemark.lm.ngram import Ngram, NgramModel
+from phonemark.lm.options import NgramOptions
 
 Counts = dict[Ngram, dict[str, int]]  # for the histories of one length: what follows, how often
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from phonemark.lang.grammar import NO_STATE, Arcs, Grammar
 from phonemark.lang.symbols import END, START
+from phonemark.lm.grammar import NO_STATE, Arcs, Grammar
 
 Ngram = tuple[str, ...]
 

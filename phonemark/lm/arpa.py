@@ -10,7 +10,7 @@ from pathlib import Path
 from phonemark.errors import InputError
 from phonemark.io.atomic import atomic_write
 from phonemark.io.text import read_lines, tokens
-from phonemark.lang.ngram import NgramModel
+from phonemark.lm.ngram import NgramModel
 
 _LN_10 = math.log(10)
 _LOG_ZERO = -99.0  # the format's custom, in base 10

@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from phonemark.errors import InputError
-from phonemark.lang.arpa import read_arpa, write_arpa
-from phonemark.lang.classes import estimate_class_ngram, read_classes
-from phonemark.lang.estimate import estimate_ngram
-from phonemark.lang.grammar import connectivity_grammar, free_grammar, sentence_grammar
-from phonemark.lang.ngram import NgramModel
-from phonemark.lang.options import NgramOptions
+from phonemark.lm.arpa import read_arpa, write_arpa
+from phonemark.lm.classes import estimate_class_ngram, read_classes
+from phonemark.lm.estimate import estimate_ngram
+from phonemark.lm.grammar import connectivity_grammar, free_grammar, sentence_grammar
+from phonemark.lm.ngram import NgramModel
+from phonemark.lm.options import NgramOptions
 
 quick = settings(max_examples=60, deadline=None, derandomize=True, database=None)
 texts = st.lists(st.lists(st.sampled_from("abc"), min_size=1, max_size=7), min_size=1, max_size=12)

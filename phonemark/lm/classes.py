@@ -8,9 +8,9 @@ from pathlib import Path
 
 from phonemark.errors import InputError
 from phonemark.io.text import read_lines, tokens
-from phonemark.lang.estimate import estimate_ngram
-from phonemark.lang.ngram import NgramModel
-from phonemark.lang.options import NgramOptions
+from phonemark.lm.estimate import estimate_ngram
+from phonemark.lm.ngram import NgramModel
+from phonemark.lm.options import NgramOptions
 
 MAX_NGRAMS = 5_000_000
 

@@ -9,11 +9,11 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from phonemark.errors import InputError
+from phonemark.importing.files import Clip, Folder
+from phonemark.importing.listed import listed_clips, sheet_in
+from phonemark.importing.options import ImportOptions
+from phonemark.importing.paired import pair_up, paired_clips, recordings_in, transcripts_in
 from phonemark.io.datadir import DataDir, Segment
-from phonemark.io.importing.files import Clip, Folder
-from phonemark.io.importing.listed import listed_clips, sheet_in
-from phonemark.io.importing.options import ImportOptions
-from phonemark.io.importing.paired import pair_up, paired_clips, recordings_in, transcripts_in
 from phonemark.io.text import tokens
 
 log = logging.getLogger(__name__)

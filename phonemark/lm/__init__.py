@@ -1,0 +1,1 @@
+"""Language models: n-grams, ARPA files, and the grammars that the decoder follows."""
