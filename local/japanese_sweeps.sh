@@ -16,7 +16,7 @@ sweep() {
   steps/merge_triphones.sh --sizes "$3" "${@:5}" "$data/train" data/lang "$2" "$dir"
   for size in $3; do
     steps/recognize.sh --units phones --any-pronunciation true --dev "$data/dev" --graph-config "$4" \
-      "${dir}_$size" data/lang data/bigram/lm.arpa "$data/test" "$data/other_voices"
+      "${dir}_$size" data/lang "$data/bigram/lm.arpa" "$data/test" "$data/other_voices"
   done
   mkdir -p "$dir/curves" "$dir/tables"
   {

@@ -14,11 +14,11 @@ expect_arguments 0 "$@"
 conf=${conf:-$PHONEMARK_CONF}
 read -r -a tests <<<"$tests"
 
-steps/make_lm.sh --units phones --order 2 data/train data/lang data/bigram
 for setting in $settings; do
   case $setting in
-    msp | spc) paper=$setting density=mixtures ;;
-    msp_discrete) paper=msp density=discrete ;;
+    msp) paper=msp density=mixtures pronunciation=all ;;
+    msp_discrete) paper=msp density=discrete pronunciation=all ;;
+    spc) paper=spc density=mixtures pronunciation=shortest ;;
     *) die "--settings: '$setting' is none of msp, msp_discrete and spc" ;;
   esac
   own=$conf/paper_$paper both=$conf/paper_msp data=data/paper_$paper dir=exp/paper_$setting
@@ -35,7 +35,8 @@ for setting in $settings; do
     --init-config "${both}_init.conf" --move-config "${own}_move.conf" --est-config "${both}_est.conf" \
     "$data/train" data/lang "$dir"
   "${as_written[@]}" "$dir" data/lang data/train/text "${tests[@]/#/$data/}"
-  "${decode[@]}" --dev "$data/dev" "$dir" data/lang data/bigram/lm.arpa "${tests[@]/#/$data/}"
+  steps/make_phone_bigram.sh --pronunciation "$pronunciation" data/train data/lang "$data/bigram"
+  "${decode[@]}" --dev "$data/dev" "$dir" data/lang "$data/bigram/lm.arpa" "${tests[@]/#/$data/}"
 
   [ -n "$sizes" ] || continue
   steps/merge_triphones.sh --sizes "$sizes" --move-config "${own}_move.conf" --merge-config "${own}_merge.conf" \
