@@ -69,6 +69,15 @@ def count_errors(references: Transcripts, hypotheses: Transcripts) -> ErrorCount
     return total(sentence_errors(words, hypotheses.get(key, [])) for key, words in references.items())
 
 
+def count_character_errors(references: Transcripts, hypotheses: Transcripts) -> ErrorCounts:
+    """The same count over Unicode code points, where the space between two words is a character too."""
+    return count_errors(_as_characters(references), _as_characters(hypotheses))
+
+
+def _as_characters(transcripts: Transcripts) -> Transcripts:
+    return {key: list(" ".join(words)) for key, words in transcripts.items()}
+
+
 def aligned_pairs(reference: Sequence[str], hypothesis: Sequence[str]) -> list[tuple[str, str]]:
     """(said, recognised) in order, with the fewest edits."""
     return list(kaldialign.align(reference, hypothesis, GAP))

@@ -16,8 +16,9 @@ from phonemark.evaluate.results import (
     find_decodings,
     scored_groups,
     system_dirs,
+    word_measures,
 )
-from phonemark.evaluate.score import Score, read_score
+from phonemark.evaluate.score import Score, Summary, read_score
 from phonemark.evaluate.utterance import Labels
 from phonemark.io.datadir import read_data_dir
 from phonemark.io.sheets import read_sheet
@@ -78,26 +79,46 @@ def _featured(decodings: Sequence[Decoding], best: str) -> list[Decoding]:
 def _results(decodings: Sequence[Decoding], best: str) -> Iterator[Markup]:
     groups = scored_groups(decodings)
     for (data_set, units), group in groups.items():
-        widest = max(max(summary.interval[1], summary.counts.rate) for _, summary in group)
-        rows = []
-        for each, summary in group:
-            counts, (low, high) = summary.counts, summary.interval
-            kinds = counts.substitutions, counts.deletions, counts.insertions, counts.length
-            measures = counts.percent(counts.correct), counts.recognition_accuracy, counts.accuracy
-            name = tag("b", each.label, " ★") if each.label == best else each.label
-            interval = f"{low:.1f} to {high:.1f}", interval_bar(counts.rate, low, high, widest)
-            rows.append([name, tag("b", counts.rate), *interval, *kinds, counts.sentence_rate, *measures])
-        yield tag("h3", f"{data_set}: {units}", tag("small", f" {counts.sentences} utterances"))
-        yield table(_RATE_COLUMNS + _COUNT_COLUMNS, rows, "results")
+        utterances = group[0][1].counts.sentences
+        yield tag("h3", f"{data_set}: {units}", tag("small", f" {utterances} utterances"))
+        yield _results_table(group, best)
     if groups:
         yield tag(
             "p",
             "★ marks the system that exp/best links to. " * bool(best),
             "Intervals come from resampling the utterances. Weights are tuned on dev, so its figures "
-            "flatter. PC is the percentage correct, RA that less the insertions, and A is "
-            "PC / (1 + insertions % / 100).",
+            "look better than new speech would. Character error counts spaces too. Unseen words are those "
+            "that the training transcripts lack. PC is the percentage correct, RA that less the insertions, "
+            "and A is PC / (1 + insertions % / 100).",
             class_="note",
         )
+
+
+def _results_table(group: Sequence[tuple[Decoding, Summary]], best: str) -> Markup:
+    widest = max(max(summary.interval[1], summary.counts.rate) for _, summary in group)
+    further = word_measures([summary for _, summary in group])
+    rows = []
+    for row, (decoding, summary) in enumerate(group):
+        counts = summary.counts
+        low, high = summary.interval
+        rows.append(
+            [
+                tag("b", decoding.label, " ★") if decoding.label == best else decoding.label,
+                tag("b", counts.rate),
+                f"{low:.1f} to {high:.1f}",
+                interval_bar(counts.rate, low, high, widest),
+                *(cells[row] for cells in further.values()),
+                counts.substitutions,
+                counts.deletions,
+                counts.insertions,
+                counts.length,
+                counts.sentence_rate,
+                counts.percent(counts.correct),
+                counts.recognition_accuracy,
+                counts.accuracy,
+            ]
+        )
+    return table([*_RATE_COLUMNS, *map(str.capitalize, further), *_COUNT_COLUMNS], rows, "results")
 
 
 def _errors(decoding: Decoding) -> Iterator[Markup]:

@@ -72,25 +72,48 @@ def scored_groups(decodings: Sequence[Decoding]) -> dict[tuple[str, str], list[t
     return groups
 
 
+def word_measures(summaries: Sequence[Summary]) -> dict[str, list[str]]:
+    """Further columns of a table of results, by heading. A column that no summary can fill is left out."""
+    columns: dict[str, list[str]] = {"character error %": [], "unseen words": [], "unseen wrong %": []}
+    for summary in summaries:
+        characters = summary.characters
+        unseen = summary.unseen
+        columns["character error %"].append(f"{characters.rate:.2f}" if characters else "")
+        columns["unseen words"].append(str(unseen.count) if unseen else "")
+        columns["unseen wrong %"].append(f"{unseen.rate:.2f}" if unseen and unseen.count else "")
+    return {heading: cells for heading, cells in columns.items() if any(cells)}
+
+
 def results_table(exp_dir: Path) -> list[str]:
     """The lines that end a recipe."""
-    decodings, best = find_decodings(exp_dir), best_system(exp_dir)
-    rows = [["set", "units", "system", "error %", "95% interval", "errors", ""]]
-    for (data_set, units), group in scored_groups(decodings).items():
-        for each, summary in group:
-            counts, interval = summary.counts, "{:.1f} to {:.1f}".format(*summary.interval)
-            figures = [f"{counts.rate:.2f}", interval, f"{counts.errors} / {counts.length}"]
-            rows.append([data_set, units, each.label, *figures, BEST if each.label == best else ""])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [
-        "  ".join(
-            f"{cell:{side}{width}}" for cell, side, width in zip(row, "<<<>>><", widths, strict=True)
-        ).rstrip()
-        for row in rows
-    ]
+    decodings = find_decodings(exp_dir)
+    scored = [pair for group in scored_groups(decodings).values() for pair in group]
+    lines = _scored_lines(scored, best_system(exp_dir)) if scored else []
     unscored = [f"Not scored: {each.path / 'hyp.txt'}" for each in decodings if not each.summary]
     alignments = [f"Alignments: {path}" for system in system_dirs(exp_dir) for path in alignment_dirs(system)]
-    return (lines if len(rows) > 1 else []) + unscored + alignments
+    return lines + unscored + alignments
+
+
+def _scored_lines(scored: Sequence[tuple[Decoding, Summary]], best: str) -> list[str]:
+    summaries = [summary for _, summary in scored]
+    names = {
+        "set": [decoding.data_set for decoding, _ in scored],
+        "units": [decoding.units for decoding, _ in scored],
+        "system": [decoding.label for decoding, _ in scored],
+    }
+    figures = {
+        "error %": [f"{each.counts.rate:.2f}" for each in summaries],
+        "95% interval": ["{:.1f} to {:.1f}".format(*each.interval) for each in summaries],
+        "errors": [f"{each.counts.errors} / {each.counts.length}" for each in summaries],
+        **word_measures(summaries),
+        "": [BEST if decoding.label == best else "" for decoding, _ in scored],
+    }
+    columns = []
+    for heading, cells in (names | figures).items():
+        width = max(map(len, [heading, *cells]))
+        justify = str.ljust if heading in names else str.rjust
+        columns.append([justify(cell, width) for cell in [heading, *cells]])
+    return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
 
 
 def alignment_dirs(system_dir: Path) -> list[Path]:

@@ -8,7 +8,15 @@ from functools import cached_property
 from pathlib import Path
 
 from phonemark.errors import InputError
-from phonemark.evaluate.errors import ErrorCounts, Transcripts, aligned_pairs, sentence_errors, total
+from phonemark.evaluate.errors import (
+    GAP,
+    ErrorCounts,
+    Transcripts,
+    aligned_pairs,
+    count_character_errors,
+    sentence_errors,
+    total,
+)
 from phonemark.evaluate.intervals import confidence_interval
 from phonemark.io.atomic import atomic_write
 from phonemark.io.keyed import write_keyed
@@ -18,10 +26,24 @@ from phonemark.io.tables import read_tokens
 SUMMARY_VERSION = 1
 
 
+@dataclass(frozen=True)
+class UnseenWords:
+    """The running words of the references that the training text lacks."""
+
+    count: int
+    wrong: int  # substituted or deleted
+
+    @property
+    def rate(self) -> float:
+        return 100 * self.wrong / max(self.count, 1)
+
+
 @dataclass
 class Summary:
     counts: ErrorCounts
-    interval: tuple[float, float]
+    interval: tuple[float, float]  # of the error rate, at 95%
+    characters: ErrorCounts | None = None  # None if they were not counted, as for phones
+    unseen: UnseenWords | None = None  # None if the training text was not given
 
 
 @dataclass
@@ -30,6 +52,8 @@ class Score:
 
     references: Transcripts
     hypotheses: Transcripts
+    with_characters: bool = False  # whether to count character errors too
+    training_words: Collection[str] | None = None  # given these, errors on all other words are counted too
 
     @cached_property
     def utterances(self) -> dict[str, ErrorCounts]:
@@ -41,7 +65,20 @@ class Score:
     @cached_property
     def summary(self) -> Summary:
         counts = list(self.utterances.values())
-        return Summary(total(counts), confidence_interval(counts))
+        summary = Summary(total(counts), confidence_interval(counts))
+        if self.with_characters:
+            summary.characters = count_character_errors(self.references, self.hypotheses)
+        if self.training_words is not None:
+            summary.unseen = self._unseen_words(self.training_words)
+        return summary
+
+    def _unseen_words(self, seen: Collection[str]) -> UnseenWords:
+        count = wrong = 0
+        for (said, recognised), times in self.confusions().items():
+            if said != GAP and said not in seen:
+                count += times
+                wrong += times if recognised != said else 0
+        return UnseenWords(count, wrong)
 
     def pairs(self, key: str) -> list[tuple[str, str]]:
         return aligned_pairs(self.references[key], self.hypotheses.get(key, []))
@@ -58,33 +95,53 @@ class Score:
 
     def keeping(self, keywords: Collection[str]) -> "Score":
         """Only the keywords of both sides: all other speech is extraneous."""
-        sides = self.references, self.hypotheses
-        return Score(*({key: [w for w in words if w in keywords] for key, words in s.items()} for s in sides))
+
+        def only_keywords(transcripts: Transcripts) -> Transcripts:
+            return {key: [word for word in words if word in keywords] for key, words in transcripts.items()}
+
+        return Score(only_keywords(self.references), only_keywords(self.hypotheses))
 
     def lines(self) -> list[str]:
-        """The three lines of Kaldi's compute-wer, then the interval and the papers' measures."""
-        counts, (low, high) = self.summary.counts, self.summary.interval
+        """The three lines of Kaldi's compute-wer, the interval, the papers' measures, and any others."""
+        counts = self.summary.counts
+        low, high = self.summary.interval
         missing = sum(key not in self.hypotheses for key in self.references)
         c, s, d, i = map(counts.percent, _kinds(counts))
-        return [
-            f"%WER {counts.rate:.2f} [ {counts.errors} / {counts.length}, {counts.insertions} ins, "
-            f"{counts.deletions} del, {counts.substitutions} sub ]" + (" [PARTIAL]" if missing else ""),
+        lines = [
+            _rate_line("%WER", counts) + (" [PARTIAL]" if missing else ""),
             f"%SER {counts.sentence_rate:.2f} [ {counts.wrong_sentences} / {counts.sentences} ]",
             f"Scored {counts.sentences} sentences, {missing} not present in hyp.",
             f"95% interval of the error rate: {low:.2f} to {high:.2f}",
             f"PC {c:.2f} RA {counts.recognition_accuracy:.2f}",
             f"C {c:.2f} S {s:.2f} D {d:.2f} I {i:.2f} A {counts.accuracy:.2f}",
         ]
+        if self.summary.characters:
+            lines.append(_rate_line("%CER", self.summary.characters))
+        if unseen := self.summary.unseen:
+            share = counts.percent(unseen.count)
+            lines.append(
+                f"Unseen words: {share:.2f}% of all [ {unseen.count} / {counts.length} ], "
+                f"{unseen.rate:.2f}% of them wrong [ {unseen.wrong} / {unseen.count} ]"
+            )
+        return lines
 
     def keyword_line(self) -> str:
         """One keyword taken for another is both a miss and a false alarm."""
         counts = self.summary.counts
-        misses, alarms = counts.substitutions + counts.deletions, counts.substitutions + counts.insertions
+        misses = counts.substitutions + counts.deletions
+        alarms = counts.substitutions + counts.insertions
         return (
             f"Keywords: accuracy {counts.accuracy:.2f} sentence accuracy {100 - counts.sentence_rate:.2f} "
             f"misses {counts.percent(misses):.2f} [ {misses} / {counts.length} ] "
             f"false alarms {counts.percent(alarms):.2f} [ {alarms} / {counts.length} ]"
         )
+
+
+def _rate_line(name: str, counts: ErrorCounts) -> str:
+    return (
+        f"{name} {counts.rate:.2f} [ {counts.errors} / {counts.length}, {counts.insertions} ins, "
+        f"{counts.deletions} del, {counts.substitutions} sub ]"
+    )
 
 
 def _kinds(counts: ErrorCounts) -> tuple[int, int, int, int]:
@@ -103,7 +160,8 @@ def write_details(directory: Path, score: Score, utt2spk: Mapping[str, str]) -> 
     wrong = [[said, heard, n] for (said, heard), n in score.confusions().most_common() if said != heard]
     write_tsv(directory / "confusions.tsv", ["said", "recognised", "count"], wrong)
     with atomic_write(directory / "summary.json") as stream:
-        json.dump({"version": SUMMARY_VERSION, **asdict(score.summary)}, stream, indent=1)
+        measured = {name: value for name, value in asdict(score.summary).items() if value is not None}
+        json.dump({"version": SUMMARY_VERSION, **measured}, stream, indent=1)
 
 
 def read_summary(directory: Path) -> Summary:
@@ -111,11 +169,18 @@ def read_summary(directory: Path) -> Summary:
     try:
         saved = json.loads(path.read_bytes())
         if saved["version"] == SUMMARY_VERSION:
-            return Summary(ErrorCounts(**saved["counts"]), tuple(saved["interval"]))
+            return Summary(
+                ErrorCounts(**saved["counts"]),
+                tuple(saved["interval"]),
+                ErrorCounts(**saved["characters"]) if "characters" in saved else None,
+                UnseenWords(**saved["unseen"]) if "unseen" in saved else None,
+            )
     except (KeyError, TypeError, ValueError):
         pass
     raise InputError(f"{path}: damaged, or from another version; remove its folder and score again")
 
 
 def read_score(directory: Path) -> Score:
-    return Score(*(dict(read_tokens(str(directory / name))) for name in ("ref.txt", "hyp.txt")))
+    references = dict(read_tokens(str(directory / "ref.txt")))
+    hypotheses = dict(read_tokens(str(directory / "hyp.txt")))
+    return Score(references, hypotheses)

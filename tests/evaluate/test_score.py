@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from phonemark.evaluate.errors import ErrorCounts, aligned_pairs, count_errors, sentence_errors
 from phonemark.evaluate.intervals import confidence_interval
 from phonemark.evaluate.results import choose_system
-from phonemark.evaluate.score import Score, read_score, read_summary, write_details
+from phonemark.evaluate.score import Score, UnseenWords, read_score, read_summary, write_details
 
 
 @functools.cache
@@ -45,6 +45,39 @@ def test_kaldis_lines_and_the_papers_measures():
         "C 70.00 S 10.00 D 20.00 I 20.00 A 58.33",
     ]
     assert count_errors(references, hypotheses).rate == 50
+
+
+def test_character_error_counts_spaces():
+    score = Score({"u1": ["wasi", "kuna"], "u2": ["水"]}, {"u1": ["wasikuna"]}, with_characters=True)
+    assert score.lines()[6:] == ["%CER 20.00 [ 2 / 10, 0 ins, 2 del, 0 sub ]"]
+
+
+def test_unseen_words_are_counted_each_time_they_are_said(tmp_path):
+    references = {"u1": ["a", "new", "b", "new"], "u2": ["a", "rare"], "u3": ["b"]}
+    hypotheses = {"u1": ["a", "new", "b", "a"], "u2": ["a"], "u3": ["b", "extra"]}
+    score = Score(references, hypotheses, with_characters=True, training_words={"a", "b"})
+    assert score.summary.unseen == UnseenWords(count=3, wrong=2)
+    assert score.lines()[-1] == "Unseen words: 42.86% of all [ 3 / 7 ], 66.67% of them wrong [ 2 / 3 ]"
+    write_details(tmp_path, score, {})
+    assert read_summary(tmp_path) == score.summary
+
+
+def test_the_step_finds_the_training_text_and_the_table_shows_it(tmp_path, run, root):
+    texts = {"train": "t1 a b", "dev": "d1 a c", "train_all": "d1 a c\nt1 a b", "test": "e1 a c ab ab"}
+    for name, text in texts.items():
+        (tmp_path / "data" / name).mkdir(parents=True)
+        (tmp_path / "data" / name / "text").write_text(text + "\n")
+    run("prepare-lang ark:data/train_all/text data/lang", cwd=tmp_path)
+    for name, hypothesis in ("dev", "d1 a b"), ("test", "e1 a c ab b"):
+        decoded = tmp_path / f"exp/sat/decode_{name}_words"
+        decoded.mkdir(parents=True)
+        (decoded / "hyp.txt").write_text(hypothesis + "\n")
+        run(root / "steps/score.sh", f"data/{name}", "data/lang", decoded, cwd=tmp_path)
+    header, test, dev = run(root / "steps/report.sh", cwd=tmp_path).stdout.splitlines()[:3]
+    assert header.endswith("character error %  unseen words  unseen wrong %")
+    assert test.split()[-3:] == ["11.11", "2", "50.00"]
+    assert dev.split()[-3:] == ["33.33", "1", "100.00"]
+    assert "<th>Unseen wrong %</th>" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_accuracy_gives_the_demiphone_papers_table_5():
