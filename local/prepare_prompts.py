@@ -15,11 +15,13 @@ import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
+from english_lexicon import cmudict_entries
 from get_corpus import AUDIO_SUFFIXES, Utterance, download, find_corpus, write_utterances
 
 from phonemark.cli.tool import Tool
 from phonemark.errors import InputError
 from phonemark.io.text import read_lines, tokens
+from phonemark.lang.dictionary import read_dictionary, write_dictionary
 
 logger = logging.getLogger("phonemark.prepare_prompts")
 URL = "https://downloads.asterisk.org/pub/telephony/sounds/releases/asterisk-core-sounds-{}-wav-1.6.1.tar.gz"
@@ -95,14 +97,7 @@ def prompts(text: Path, audio: dict[str, Path], lang: str) -> Iterator[Utterance
 
 def write_english_lexicon(path: Path, words: set[str]) -> None:
     """CMUdict without its stress marks, and our own entries for the words that it lacks."""
-    import cmudict
-
-    from phonemark.lang.dictionary import read_dictionary, write_dictionary
-
-    entries = read_dictionary(TABLES / "lexicon_en.txt")
-    for line in cmudict.dict_string().splitlines():
-        if (word := line.partition(" ")[0].partition("(")[0]) in words:
-            entries.append((word, [phone.rstrip("012") for phone in line.partition("#")[0].split()[1:]], 1.0))
+    entries = [*read_dictionary(TABLES / "lexicon_en.txt"), *cmudict_entries(words)]
     write_dictionary(
         path, sorted((entry for entry in entries if entry[0] in words), key=lambda entry: entry[0])
     )

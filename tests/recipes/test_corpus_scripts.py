@@ -123,3 +123,22 @@ def test_japanese(tmp_path, root, run, corpora):
     assert readings["shared_train"] == readings["shared_test"] and len(readings["shared_test"]) == 456
     run("cat train/text test/text other_voices/text | prepare-lang --rules=japanese ark:- lang", cwd=tmp_path)
     assert not (tmp_path / "lang/oov_counts.txt").read_text()
+
+
+def test_mini_librispeech(tmp_path, root, run, corpora):
+    if not (corpora / "mini_librispeech").is_dir():
+        pytest.skip("PHONEMARK_CORPORA has no mini_librispeech")
+    run(root / "local/prepare_mini_librispeech.py", ".", cwd=tmp_path)
+    train, test = read_data_dir(tmp_path / "train"), read_data_dir(tmp_path / "test")
+    assert (len(train.text), len(test.text), sum(map(len, test.text.values()))) == (1519, 1089, 20138)
+    assert (len(train.spk2utt), len(test.spk2utt)) == (28, 26)
+
+
+def test_quechua(tmp_path, root, run, corpora):
+    if not (corpora / "quechua").is_dir():
+        pytest.skip("PHONEMARK_CORPORA has no quechua")
+    run(root / "local/prepare_quechua.py", ".", cwd=tmp_path)
+    train, test = read_data_dir(tmp_path / "train"), read_data_dir(tmp_path / "test")
+    assert (len(train.text), len(test.text)) == (573, 106)
+    assert "ANA" in train.spk2utt and train.spk2utt.keys().isdisjoint(test.spk2utt)
+    assert len((tmp_path / "further_text.txt").read_text().split()) == 295_190
