@@ -9,21 +9,22 @@ Example:
 from phonemark.cli.tool import Tool
 from phonemark.errors import InputError
 from phonemark.io.datadir import read_data_dir, write_data_dir
-from phonemark.io.datasets import development_keys
+from phonemark.io.development import development_keys
 from phonemark.io.text import read_lines, tokens
 
 tool = Tool(__doc__)
 tool.option("--utt-list", "", "file whose lines start with the utterances to take")
 tool.option("--spk-list", "", "file whose lines start with the speakers to take")
 tool.option("--count", 0, "take this many utterances, evenly spread")
-tool.option("--development", False, "take a tenth, up to ten minutes, by speaker where there are enough")
+tool.option("--development", False, "take a tenth, up to half an hour, by speaker where there are enough")
+tool.option("--words", 0, "with --development, take up to a fifth to get this many, if many of them are new")
 tool.option("--rest", "", "data dir for the utterances not taken")
 tool.argument("data_in", "the data dir")
 tool.argument("data_out", "the subset")
 
 with tool.run() as args:
     data = read_data_dir(args.data_in)
-    keys = development_keys(data) if args.development else data.utterances
+    keys = development_keys(data, args.words) if args.development else data.utterances
     if args.utt_list:
         listed = {tokens(line)[0] for _, line in read_lines(args.utt_list)}
         keys = [key for key in keys if key in listed]

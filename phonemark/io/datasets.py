@@ -1,6 +1,5 @@
 """Checking, dividing and joining data dirs."""
 
-import hashlib
 import re
 import unicodedata
 from dataclasses import replace
@@ -9,10 +8,13 @@ from pathlib import Path
 
 from phonemark.errors import InputError
 from phonemark.io.datadir import DataDir, Segment, read_data_dir
+from phonemark.io.development import development_keys, seconds_of
 from phonemark.io.keyed import read_keyed
 from phonemark.io.text import read_lines, tokens
 
-_DEV_SHARE, _DEV_SECONDS, _DEV_SPEAKERS = 0.1, 600.0, 3
+# The scripts that `phonemark new` has copied take development_keys from here.
+__all__ = ["combine", "consistent", "development_keys", "find_problems", "split"]
+
 _ODD_SPACE = re.compile(r"[^\S \t]|[\u200b\u2060]")
 
 
@@ -65,28 +67,10 @@ def consistent(data: DataDir) -> DataDir:
     )
 
 
-def development_keys(data: DataDir) -> list[str]:
-    """A tenth of the speech, up to ten minutes: whole speakers if several fit, else utterances."""
-    seconds = {key: _seconds(data, key) for key in data.utterances if data.text.get(key)}
-    wanted = min(_DEV_SHARE * sum(seconds.values()), _DEV_SECONDS)
-    for groups in data.spk2utt, {key: [key] for key in seconds}:
-        chosen: list[list[str]] = []
-        taken = 0.0
-        for name in sorted(groups, key=lambda name: hashlib.sha256(name.encode()).digest()):
-            length = sum(seconds.get(key, 0.0) for key in groups[name])
-            if length and taken + length / 2 <= wanted:
-                chosen.append(groups[name])
-                taken += length
-        if len(chosen) >= _DEV_SPEAKERS and taken >= wanted / 2:
-            break
-    keys = [key for group in chosen for key in group if key in seconds]
-    return keys or sorted(seconds, key=seconds.__getitem__)[:1]
-
-
 def split(data: DataDir, parts: int, by_speaker: bool) -> list[DataDir]:
     """Parts of about the same length; fewer if there are too few speakers or utterances."""
     groups = list(data.spk2utt.values()) if by_speaker else [[key] for key in data.utterances]
-    ends = list(accumulate(sum(_seconds(data, key) for key in group) for group in groups))
+    ends = list(accumulate(sum(seconds_of(data, key) for key in group) for group in groups))
     shares: list[list[str]] = [[] for _ in range(min(parts, len(groups)))]
     part = -1
     for index, (group, start) in enumerate(zip(groups, [0.0, *ends], strict=False)):
@@ -116,7 +100,3 @@ def combine(parts: list[DataDir]) -> DataDir:
 def _has_sound(data: DataDir, key: str) -> bool:
     entry = data.recordings.get(data.segments[key].recording if data.segments else key, "")
     return key in data.feats or entry.endswith("|") or Path(entry).is_file()
-
-
-def _seconds(data: DataDir, key: str) -> float:
-    return data.durations.get(key) or data.frames.get(key, 100) / 100
