@@ -4,119 +4,124 @@ Both smoothings interpolate: P(w | h) = (c(h w) − d) / total(h) + γ(h) P(w | 
 where γ(h) is what the first term leaves, down to a uniform distribution.
 """
 
-import math
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 
+import numpy as np
+
+from phonemark.arrays import Floats, Ints
 from phonemark.errors import InputError
-from phonemark.lang.symbols import END, START
-from phonemark.lm.ngram import Ngram, NgramModel
+from phonemark.lm.ngram import NgramModel
 from phonemark.lm.options import NgramOptions
+from phonemark.lm.text import ABSENT, END, START, Sentences, TokenText
+from phonemark.lm.trie import Level, first_levels, key_of, level_above, subtree, sum_by
 
-Counts = dict[Ngram, dict[str, int]]  # for the histories of one length: what follows, how often
 
-
-def estimate_ngram(
-    sentences: Iterable[Sequence[str]], options: NgramOptions, vocabulary: Iterable[str] = ()
-) -> NgramModel:
+def estimate_ngram(sentences: Sentences, options: NgramOptions, vocabulary: Iterable[str] = ()) -> NgramModel:
     """Words of `vocabulary` that the text lacks share the probability left for unseen words."""
-    counts = _count(sentences, options.order)
-    if not counts[0]:
+    text = TokenText.of(sentences).without_marks().without_empty_sentences()
+    if not len(text.tokens):
         raise InputError("the text has no words to estimate a language model from")
-    _drop_weak_histories(counts, options.min_count, options.min_divergence)
+    symbols = sorted({*text.counts(), *vocabulary, START, END})
+    start = symbols.index(START)
+    levels, counts = _count(text.padded(symbols), len(symbols), start, options.order)
+    if options.min_count > 1 or options.min_divergence > 0:
+        levels, counts = _without_weak_histories(levels, counts, options)
     if options.smoothing == "kneser-ney":
-        _count_contexts(counts)
+        _count_contexts(levels, counts)
 
-    words = {*counts[0][()], *vocabulary} - {START}
-    model = NgramModel({(START,): -math.inf}, {})
-    probabilities: dict[Ngram, float] = {}
-    for level in counts:
-        share = _kneser_ney(level) if options.smoothing == "kneser-ney" else _witten_bell
-        for history, followers in level.items():
-            own = share(followers)
-            left = 1 - sum(own.values())
-            for word in followers if history else words:
-                shorter = probabilities[(*history[1:], word)] if history else 1 / len(words)
-                probabilities[(*history, word)] = own.get(word, 0.0) + left * shorter
-            if history:
-                model.backoffs[history] = math.log(left)
-    model.log_probs.update((ngram, math.log(probability)) for ngram, probability in probabilities.items())
+    model = NgramModel.blank(symbols, levels)
+    smoothed = _kneser_ney if options.smoothing == "kneser-ney" else _witten_bell
+    probabilities = np.array([1 / (len(symbols) - 1)])  # uniform over all but <s>
+    for n in range(1, len(levels)):
+        history = levels[n].history
+        own, left = smoothed(counts[n], history, levels[n - 1])
+        probabilities = own + left[history] * probabilities[levels[n].shorter]
+        np.log(probabilities, out=model.log_probs[n])
+        model.listed[n][:] = True
+        if n > 1:
+            np.log(left, out=model.backoffs[n - 1], where=left > 0)
+    model.log_probs[1][start] = -np.inf
     return model
 
 
-def _count(sentences: Iterable[Sequence[str]], order: int) -> list[Counts]:
-    padded = [(START, *(w for w in sentence if w not in (START, END)), END) for sentence in sentences]
-    ngrams: list[Counter[Ngram]] = [Counter() for _ in range(order)]
-    for sentence in padded:
-        if len(sentence) > 2:
-            for length, counter in enumerate(ngrams, 1):
-                counter.update(zip(*(sentence[start:] for start in range(length)), strict=False))
-    del ngrams[0][(START,)]
-    counts: list[Counts] = [{} for _ in range(order)]
-    for level, counter in zip(counts, ngrams, strict=True):
-        for ngram, count in counter.items():
-            level.setdefault(ngram[:-1], {})[ngram[-1]] = count
-    return counts
+def _count(tokens: Ints, num_symbols: int, start: int, order: int) -> tuple[list[Level], list[Ints]]:
+    """The n-grams within the padded sentences, and how often each occurs."""
+    levels = first_levels(num_symbols)
+    is_inside = tokens != start
+    counts: list[Ints] = [np.zeros(1, np.int64), np.bincount(tokens[is_inside], minlength=num_symbols)]
+    ending_here = tokens  # at each token, the number of the n-gram that it ends
+    for n in range(2, order + 1):
+        ends_one = is_inside[1:] & (ending_here[:-1] != ABSENT)
+        if not ends_one.any():
+            break
+        keys = key_of(ending_here[:-1][ends_one], tokens[1:][ends_one])
+        if n < order:
+            keys, numbers, times = np.unique(keys, return_inverse=True, return_counts=True)
+            ending_here = np.full(len(tokens), ABSENT, np.int32)
+            ending_here[1:][ends_one] = numbers
+            del numbers
+        else:
+            keys, times = np.unique(keys, return_counts=True)
+        levels.append(level_above(levels[-1], keys))
+        counts.append(times)
+    return levels, counts
 
 
-def _drop_weak_histories(counts: list[Counts], min_count: int, min_divergence: float) -> None:
+def _without_weak_histories(
+    levels: list[Level], counts: list[Ints], options: NgramOptions
+) -> tuple[list[Level], list[Ints]]:
     """The X-gram: keep a history that is frequent and predicts unlike its back-off.
 
+    Unlikeness is Kullback and Leibler's Σ p(w) log(p(w) / q(w)), in nats, of relative frequencies.
     The parts of a kept history stay too, since it is reached through one and backs off to the other.
     """
-    if min_count <= 1 and min_divergence <= 0:
-        return
-    needed: set[Ngram] = set()
-    for length in range(len(counts) - 1, 0, -1):
-        counts[length] = {
-            history: followers
-            for history, followers in counts[length].items()
-            if history in needed
-            or (
-                sum(followers.values()) >= min_count
-                and _divergence(followers, counts[length - 1][history[1:]]) >= min_divergence
-            )
-        }
-        needed = {part for history in counts[length] for part in (history[1:], history[:-1])}
+    totals = [sum_by(levels[n].history, counts[n], levels[n - 1]) for n in range(1, len(levels))]
+    kept = [np.ones(len(level), bool) for level in levels]
+    needed = np.zeros(len(levels[-2]), bool)
+    for n in range(len(levels) - 1, 1, -1):
+        level, below = levels[n], levels[n - 1]
+        p = counts[n] / totals[n - 1][level.history]
+        q = counts[n - 1][level.shorter] / totals[n - 2][below.history[level.shorter]]
+        divergence = np.maximum(sum_by(level.history, p * np.log(p / q), below), 0)
+        is_frequent = totals[n - 1] >= max(options.min_count, 1)
+        is_strong = needed | (is_frequent & (divergence >= options.min_divergence))
+        kept[n] = is_strong[level.history]
+        needed = np.zeros(len(levels[n - 2]), bool)
+        needed[below.history[is_strong]] = needed[below.shorter[is_strong]] = True
+    levels = subtree(levels, kept)
+    return levels, [counts[n][kept[n]] for n in range(len(levels))]
 
 
-def _divergence(followers: dict[str, int], shorter: dict[str, int]) -> float:
-    """Kullback–Leibler: Σ p(w) log(p(w) / q(w)), in nats, of relative frequencies."""
-    total, shorter_total = sum(followers.values()), sum(shorter.values())
-    terms = (n / total * math.log(n * shorter_total / (total * shorter[w])) for w, n in followers.items())
-    return max(0.0, math.fsum(terms))
-
-
-def _count_contexts(counts: list[Counts]) -> None:
+def _count_contexts(levels: list[Level], counts: list[Ints]) -> None:
     """Kneser–Ney's counts: all that a longer history accounts for counts once in the shorter one."""
-    for shorter, longer in zip(counts, counts[1:], strict=False):
-        for history, followers in longer.items():
-            for word, count in followers.items():
-                shorter[history[1:]][word] -= count - 1
+    for n in range(2, len(levels)):
+        counts[n - 1] -= sum_by(levels[n].shorter, counts[n] - 1, levels[n - 1]).astype(np.int64)
 
 
-def _kneser_ney(level: Counts) -> Callable[[dict[str, int]], dict[str, float]]:
-    """Chen and Goodman's discounts d_k = k − (k+1) Y n_{k+1} / n_k for counts of 1, 2 and more.
+def _kneser_ney(counts: Ints, history: Ints, histories: Level) -> tuple[Floats, Floats]:
+    """Each n-gram's own share, (c(h w) − d) / c(h), and each history's γ."""
+    discount = _discounts(counts)[np.minimum(counts, 3)]
+    total = np.maximum(sum_by(history, counts, histories), 1)
+    return (counts - discount) / total[history], sum_by(history, discount, histories) / total
+
+
+def _discounts(counts: Ints) -> Floats:
+    """Chen and Goodman's d_k = k − (k+1) Y n_{k+1} / n_k for counts of 0, 1, 2 and more.
 
     n_k is how many n-grams were seen k times, and Y = n_1 / (n_1 + 2 n_2). Where too little text or too
     few symbols put a d_k outside (0, k), all are k / 2.
     """
-    n = Counter(count for followers in level.values() for count in followers.values())
-    discounts = {k: k / 2 for k in (1, 2, 3)}
-    if all(n[k] for k in (1, 2, 3, 4)):
+    n = np.bincount(np.minimum(counts, 5), minlength=5)
+    if n[1:5].all():
         y = n[1] / (n[1] + 2 * n[2])
-        estimated = {k: k - (k + 1) * y * n[k + 1] / n[k] for k in discounts}
+        estimated = {k: k - (k + 1) * y * n[k + 1] / n[k] for k in (1, 2, 3)}
         if all(0.01 < discount < k for k, discount in estimated.items()):
-            discounts = estimated
-
-    def share(followers: dict[str, int]) -> dict[str, float]:
-        total = sum(followers.values())
-        return {word: (count - discounts[min(count, 3)]) / total for word, count in followers.items()}
-
-    return share
+            return np.array([0.0, *estimated.values()])
+    return np.arange(4) / 2
 
 
-def _witten_bell(followers: dict[str, int]) -> dict[str, float]:
-    """c(h w) / (c(h) + the number of different words after h)."""
-    total = sum(followers.values()) + len(followers)
-    return {word: count / total for word, count in followers.items()}
+def _witten_bell(counts: Ints, history: Ints, histories: Level) -> tuple[Floats, Floats]:
+    """Each n-gram's own share, c(h w) / (c(h) + the number of different words after h), and each γ."""
+    different = sum_by(history, counts > 0, histories)
+    total = np.maximum(sum_by(history, counts, histories) + different, 1)
+    return counts / total[history], different / total

@@ -1,15 +1,21 @@
 """Back-off n-gram models of any order."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
-from phonemark.lang.symbols import END, START
-from phonemark.lm.grammar import NO_STATE, Arcs, Grammar
+import numpy as np
 
-Ngram = tuple[str, ...]
+from phonemark.arrays import Array, Floats, Ints
+from phonemark.lm.automaton import grammar_of
+from phonemark.lm.grammar import Grammar
+from phonemark.lm.text import ABSENT, END, START, Sentences, TokenText, numbers_in
+from phonemark.lm.trie import Level, key_of, levels_of, sum_by
+
+_NO_MASS = 1e-12  # a probability below this is what rounding left of a difference
 
 
 class Perplexity(NamedTuple):
@@ -27,82 +33,144 @@ class Perplexity(NamedTuple):
         )
 
 
-@dataclass
-class NgramModel:
-    """Logarithms are natural. A history with no back-off weight has the weight 1."""
+class NgramTable(NamedTuple):
+    """N-grams of one length in any order, as a section of an ARPA file has them."""
 
-    log_probs: dict[Ngram, float]
-    backoffs: dict[Ngram, float]
+    words: Ints  # (n-grams, length)
+    log_prob: Floats
+    backoff: Floats
+
+
+@dataclass(eq=False)
+class NgramModel:
+    """P(w | h) is the listed value, or else backoff(h) P(w | h without its oldest word).
+
+    The lists have an array for each length of n-gram, from 0, and logarithms are natural. The tree holds the
+    parts of every listed n-gram. A part that is not listed itself has the probability that back-off gives it.
+    """
+
+    symbols: list[str]  # sorted, with <s> and </s>
+    levels: list[Level]
+    log_probs: list[Floats]
+    backoffs: list[Floats]
+    listed: list[Array]
+
+    @classmethod
+    def blank(cls, symbols: list[str], levels: list[Level]) -> "NgramModel":
+        """A model that lists nothing yet."""
+        return cls(
+            symbols,
+            levels,
+            [np.full(len(level), -np.inf) for level in levels],
+            [np.zeros(len(level)) for level in levels],
+            [np.zeros(len(level), bool) for level in levels],
+        )
+
+    @classmethod
+    def from_tables(cls, vocabulary: Sequence[str], tables: Sequence[NgramTable]) -> "NgramModel":
+        """From a table for each length, from 1. Of an n-gram that is given twice, the later row counts."""
+        while not len(tables[-1].words):
+            tables = tables[:-1]
+        symbols = sorted({*vocabulary, START, END})
+        renumbered = numbers_in(symbols, vocabulary)
+        levels, numbers = levels_of(len(symbols), [renumbered[table.words] for table in tables])
+        model = cls.blank(symbols, levels)
+        for length, (table, places) in enumerate(zip(tables, numbers, strict=True), 1):
+            model.listed[length][places] = True
+            model.log_probs[length][places] = table.log_prob
+            if length < model.order:
+                model.backoffs[length][places] = table.backoff
+            model._fill_unlisted(length)
+        return model
+
+    @property
+    def order(self) -> int:
+        return len(self.levels) - 1
+
+    @property
+    def num_ngrams(self) -> int:
+        return sum(int(np.count_nonzero(listed)) for listed in self.listed)
+
+    @property
+    def num_histories(self) -> int:
+        return sum(int(np.count_nonzero(np.bincount(level.history))) for level in self.levels[1:])
 
     @cached_property
-    def order(self) -> int:
-        return max(map(len, self.log_probs))
+    def predicted(self) -> Array:
+        """For each symbol, whether a listed n-gram ends in it."""
+        found = np.zeros(len(self.symbols), bool)
+        for level, listed in zip(self.levels, self.listed, strict=True):
+            found[level.word[listed]] = True
+        return found
 
     @cached_property
     def words(self) -> list[str]:
-        return sorted({ngram[-1] for ngram in self.log_probs} - {START, END})
+        return [word for word in compress(self.symbols, self.predicted) if word not in (START, END)]
 
-    def log_prob(self, history: Ngram, word: str) -> float:
-        """P(w | h) is the listed value, or else backoff(h) P(w | h without its oldest word)."""
-        total = 0.0
-        for oldest in range(max(0, len(history) - self.order + 1), len(history) + 1):
-            recent = history[oldest:]
-            listed = self.log_probs.get((*recent, word))
-            if listed is not None:
-                return total + listed
-            total += self.backoffs.get(recent, 0.0)
-        return -math.inf
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        return {symbol: number for number, symbol in enumerate(self.symbols)}
 
-    def perplexity(self, sentences: Iterable[Sequence[str]]) -> Perplexity:
+    def log_prob(self, history: Sequence[str], word: str) -> float:
+        tokens = np.array([self.numbers.get(symbol, ABSENT) for symbol in (*history, word)], np.int32)
+        return float(self._along(tokens, np.arange(len(tokens)) == 0)[-1])
+
+    def text_log_probs(self, sentences: Sentences) -> Floats:
+        """log P of each word and each sentence's end, in the text's order; −∞ for an unknown word."""
+        tokens = TokenText.of(sentences).without_marks().padded(self.symbols)
+        is_start = tokens == self.numbers[START]
+        log_probs: Floats = self._along(tokens, is_start)[~is_start]
+        return log_probs
+
+    def perplexity(self, sentences: Sentences) -> Perplexity:
         """exp(−mean log P). A word that the model rules out is counted apart."""
-        log_probs, count, words, unknown = [], 0, 0, 0
-        for sentence in sentences:
-            padded = (START, *(word for word in sentence if word not in (START, END)), END)
-            count, words = count + 1, words + len(padded) - 2
-            for index in range(1, len(padded)):
-                log_prob = self.log_prob(padded[max(0, index - self.order) : index], padded[index])
-                if log_prob > -math.inf:
-                    log_probs.append(log_prob)
-                elif padded[index] != END:
-                    unknown += 1
-        mean = math.fsum(log_probs) / len(log_probs) if log_probs else -math.inf
-        return Perplexity(math.exp(-mean) if mean > -700 else math.inf, count, words, unknown)
-
-    def histories(self) -> list[Ngram]:
-        """Those that predict differently from their shorter forms, and all their beginnings."""
-        found = {ngram[:-1] for ngram in self.log_probs}
-        found.update(h for h, weight in self.backoffs.items() if weight and len(h) < self.order)
-        for history in list(found):
-            while history and history[:-1] not in found:
-                history = history[:-1]
-                found.add(history)
-        return sorted(h for h in found | {()} if END not in h and START not in h[1:])
+        text = TokenText.of(sentences).without_marks()
+        log_probs = self.text_log_probs(text)
+        known = log_probs > -np.inf
+        of_words = np.delete(known, text.ends + np.arange(len(text.ends)))
+        mean = log_probs[known].mean() if known.any() else -math.inf
+        value = math.exp(-mean) if mean > -700 else math.inf
+        return Perplexity(value, len(text.ends), len(text.tokens), int(np.count_nonzero(~of_words)))
 
     def grammar(self, keep: Callable[[str], bool] | None = None) -> Grammar:
         """The same probabilities, for the words that `keep` accepts, with a state for each history."""
-        kept = set(filter(keep, self.words))
-        usable = kept | {START}
-        histories = [history for history in self.histories() if usable.issuperset(history)]
-        numbers = {history: number for number, history in enumerate(histories)}
+        kept = np.zeros(len(self.symbols), bool)
+        kept[[self.numbers[word] for word in filter(keep, self.words)]] = True
+        return grammar_of(self, kept)
 
-        def state_after(words: Ngram) -> int:
-            while words not in numbers:
-                words = words[1:]
-            return numbers[words]
+    def left_over(self, length: int) -> tuple[Floats, Floats]:
+        """For each history h of the n-grams of a length, 1 − Σ P(w | h) and 1 − Σ P(w | h′).
 
-        states: list[Arcs] = [{} for _ in histories]
-        for ngram, log_prob in self.log_probs.items():
-            if ngram[-1] in kept and (state := numbers.get(ngram[:-1])) is not None:
-                states[state][ngram[-1]] = (log_prob, state_after(ngram))
-        for history, number in numbers.items():
-            # A pruned model may list "a b c" and not "a b". The state "a b" must still be reached.
-            if history and history[-1] != START and history not in self.log_probs:
-                arc = (self.log_prob(history[:-1], history[-1]), number)
-                states[numbers[history[:-1]]][history[-1]] = arc
-        has_end = any(ngram[-1] == END for ngram in self.log_probs)
-        return Grammar.from_states(
-            states,
-            [self.log_prob(history, END) if has_end else 0.0 for history in histories],
-            state_after((START,)),
-            [(state_after(h[1:]) if h else NO_STATE, self.backoffs.get(h, 0.0)) for h in histories],
+        The sums are over the words listed after h, and h′ is h without its oldest word.
+        """
+        level, listed = self.levels[length], self.listed[length]
+        history = level.history[listed]
+        own = np.exp(self.log_probs[length][listed])
+        shorter = np.exp(self.log_probs[length - 1])[level.shorter[listed]]
+        return (
+            np.maximum(1 - sum_by(history, own, self.levels[length - 1]), _NO_MASS),
+            np.maximum(1 - sum_by(history, shorter, self.levels[length - 1]), _NO_MASS),
         )
+
+    def normalize(self) -> None:
+        """Set the back-off weights so that the probabilities after every history sum to one."""
+        for length in range(2, self.order + 1):
+            own, shorter = self.left_over(length)
+            self.backoffs[length - 1] = np.where(shorter > _NO_MASS, np.log(own / shorter), 0.0)
+            self._fill_unlisted(length)
+
+    def _fill_unlisted(self, length: int) -> None:
+        level, unlisted = self.levels[length], ~self.listed[length]
+        weight = self.backoffs[length - 1][level.history[unlisted]]
+        self.log_probs[length][unlisted] = weight + self.log_probs[length - 1][level.shorter[unlisted]]
+
+    def _along(self, tokens: Ints, is_first: Array) -> Floats:
+        """log P of each token given those before it, back to the nearest that `is_first`."""
+        log_probs = np.where(tokens == ABSENT, -np.inf, self.log_probs[1][tokens])
+        ending_here = tokens
+        for length in range(2, self.order + 1):
+            history = np.where(is_first, ABSENT, np.roll(ending_here, 1))
+            ending_here = self.levels[length].find(key_of(history, tokens))
+            log_probs += np.where(history == ABSENT, 0.0, self.backoffs[length - 1][history])
+            log_probs = np.where(ending_here == ABSENT, log_probs, self.log_probs[length][ending_here])
+        return log_probs

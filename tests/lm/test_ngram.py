@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from phonemark.errors import InputError
@@ -12,11 +12,10 @@ from phonemark.lm.arpa import read_arpa, write_arpa
 from phonemark.lm.classes import estimate_class_ngram, read_classes
 from phonemark.lm.estimate import estimate_ngram
 from phonemark.lm.grammar import connectivity_grammar, free_grammar, sentence_grammar
-from phonemark.lm.ngram import NgramModel
 from phonemark.lm.options import NgramOptions
+from phonemark.lm.text import TokenText
+from tests.lm.ngram_reference import Listing, assert_sums_to_one, estimate_by_dicts, quick, smoothings, texts
 
-quick = settings(max_examples=60, deadline=None, derandomize=True, database=None)
-texts = st.lists(st.lists(st.sampled_from("abc"), min_size=1, max_size=7), min_size=1, max_size=12)
 ARPA = """made by hand; \\data\\ comes next
 
 \\data\\
@@ -52,13 +51,6 @@ def walk(grammar, sentence):
     return float(total + grammar.final[state])
 
 
-def by_definition(model, history, word):
-    history = history[len(history) - model.order + 1 :] if len(history) >= model.order else history
-    if (*history, word) in model.log_probs:
-        return model.log_probs[(*history, word)]
-    return model.backoffs.get(history, 0) + by_definition(model, history[1:], word) if history else -math.inf
-
-
 def sentences_up_to(length, words="abc"):
     return [s for size in range(length + 1) for s in itertools.product(words, repeat=size)]
 
@@ -71,30 +63,46 @@ def ragged_models(draw):
     ngrams += [("<s>",), ("</s>",), ("a",), ("b",)]
     weights = st.floats(-3, 0)
     backoffs = {ngram: draw(weights) for ngram in ngrams if draw(st.booleans())}
-    return NgramModel({ngram: draw(weights) for ngram in ngrams}, backoffs)
+    return Listing({ngram: draw(weights) for ngram in ngrams}, backoffs)
 
 
 @quick
 @given(ragged_models(), st.sampled_from(["abc", "ac"]))
-def test_grammar_backs_off_exactly(model, kept):
+def test_grammar_backs_off_exactly(listing, kept):
+    model = listing.model()
     grammar = model.grammar(keep=lambda word: word in kept)
     assert set(grammar.words) <= set(kept)
     for sentence in sentences_up_to(4, kept):
         padded = ("<s>", *sentence, "</s>")
-        expected = sum(by_definition(model, padded[:i], padded[i]) for i in range(1, len(padded)))
+        expected = sum(listing.log_prob(padded[:i], padded[i]) for i in range(1, len(padded)))
         assert walk(grammar, sentence) == pytest.approx(expected, abs=1e-4)
+        assert model.text_log_probs([sentence]).sum() == pytest.approx(expected)
 
 
 @quick
-@given(
-    texts, st.integers(1, 6), st.sampled_from(["kneser-ney", "witten-bell"]), st.integers(1, 3), st.booleans()
-)
-def test_estimates_sum_to_one_and_list_their_histories(text, order, smoothing, min_count, diverge):
-    model = estimate_ngram(text, NgramOptions(order, smoothing, min_count, 0.2 * diverge), ["unseen"])
-    for history in [*model.backoffs, (), ("unseen", "a")]:
-        probabilities = [math.exp(model.log_prob(history, word)) for word in [*model.words, "</s>"]]
-        assert sum(probabilities) == pytest.approx(1) and min(probabilities) > 0
-    assert set(model.backoffs) <= set(model.log_probs)
+@given(texts, st.integers(1, 9), smoothings, st.integers(1, 3), st.booleans())
+def test_estimates_equal_the_reference_and_sum_to_one(text, order, smoothing, min_count, diverge):
+    options = NgramOptions(order, smoothing, min_count, 0.2 * diverge)
+    model = estimate_ngram([*text, [], ["<s>", "</s>"]], options, ["unseen"])
+    expected = estimate_by_dicts(text, options, ["unseen"])
+    assert Listing.of(model).log_probs == pytest.approx(expected.log_probs)
+    assert Listing.of(model).backoffs == pytest.approx(expected.backoffs)
+    assert_sums_to_one(model)
+
+
+@pytest.mark.parametrize("options", [NgramOptions(4), NgramOptions(5, min_count=3, min_divergence=0.3)])
+def test_a_text_large_enough_for_estimated_discounts_equals_the_reference(options):
+    text = np.minimum(np.random.default_rng(0).zipf(1.4, (500, 8)), 300).astype(str).tolist()
+    found = Listing.of(estimate_ngram(text, options))
+    assert found.log_probs == pytest.approx(estimate_by_dicts(text, options).log_probs)
+
+
+@quick
+@given(texts, texts, st.fixed_dictionaries({word: st.text("xya", max_size=3) for word in "abc"}))
+def test_token_text_joins_and_replaces_like_lists(first, second, pieces):
+    text = TokenText.joined([TokenText.of(first), TokenText.of([]), TokenText.of([[], *second])])
+    assert list(text) == [*first, [], *second]
+    assert list(text.replaced(pieces.get)) == [[p for word in words for p in pieces[word]] for words in text]
 
 
 def test_witten_bell_by_hand():
@@ -124,8 +132,8 @@ def test_xgram_keeps_only_the_histories_that_tell_something():
     text = [[first, "m", second, "n"] for first, second in ("ax", "by")] * 20
     full = estimate_ngram(text, NgramOptions(4))
     xgram = estimate_ngram(text, NgramOptions(4, min_count=5, min_divergence=0.1))
-    assert {history for history in xgram.backoffs if len(history) > 1} == {("a", "m"), ("b", "m")}
-    assert len(xgram.backoffs) < len(full.backoffs) / 1.5
+    assert {history for history in Listing.of(xgram).backoffs if len(history) > 1} == {("a", "m"), ("b", "m")}
+    assert xgram.num_histories < full.num_histories / 1.5
     assert xgram.perplexity(text).value < 1.1 * full.perplexity(text).value
 
 
@@ -135,10 +143,7 @@ def test_classes_share_statistics_and_sum_to_one(tmp_path):
     model = estimate_class_ngram(text, read_classes(tmp_path / "classes"), NgramOptions(3))
     assert model.log_prob(("to",), "rome") == pytest.approx(model.log_prob(("to",), "paris"))
     assert model.log_prob(("to",), "oslo") == pytest.approx(model.log_prob(("to",), "paris") - math.log(6))
-    for history in model.backoffs:
-        assert sum(
-            math.exp(model.log_prob(history, word)) for word in [*model.words, "</s>"]
-        ) == pytest.approx(1)
+    assert_sums_to_one(model)
     (tmp_path / "classes").write_text("CITY paris\nNAME paris\n")
     with pytest.raises(InputError, match="classes:2: 'paris' is in CITY"):
         read_classes(tmp_path / "classes")
@@ -148,7 +153,7 @@ def test_classes_share_statistics_and_sum_to_one(tmp_path):
 def test_arpa_round_trip(tmp_path, name):
     model = estimate_ngram([list("abcab"), list("水é")], NgramOptions(4))
     write_arpa(tmp_path / name, model)
-    again = read_arpa(tmp_path / name)
+    model, again = Listing.of(model), Listing.of(read_arpa(tmp_path / name))
     del model.log_probs["<s>",], again.log_probs["<s>",]
     assert again.log_probs == pytest.approx(model.log_probs, abs=1e-5)
     assert again.backoffs == pytest.approx(model.backoffs, abs=1e-5)
