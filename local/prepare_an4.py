@@ -39,7 +39,7 @@ tool.option("--corpus", "", "Where AN4 is; else $PHONEMARK_CORPORA/an4; else it 
 tool.argument("out_dir", "Where to write")
 
 with tool.run() as args:
-    corpus = find_corpus(args.corpus, "an4", lambda directory: download(URL, directory))
+    corpus = find_corpus(args.corpus, "an4", lambda directory: download(URL, directory, "about 70 MB"))
     out, audio = Path(args.out_dir), audio_by_stem(corpus)
     for part in "train", "test":
         write_utterances(out / part, utterances(corpus / "etc" / f"an4_{part}.transcription", audio))

@@ -25,10 +25,8 @@ tool.option("--corpus", "", "Where FSDD is; else $PHONEMARK_CORPORA/fsdd; else i
 tool.argument("out_dir", "Where to write")
 
 with tool.run() as args:
-    corpus, out = (
-        find_corpus(args.corpus, "fsdd", lambda directory: download(URL, directory)),
-        Path(args.out_dir),
-    )
+    corpus = find_corpus(args.corpus, "fsdd", lambda directory: download(URL, directory, "about 16 MB"))
+    out = Path(args.out_dir)
     clips = []
     for stem, path in audio_by_stem(corpus).items():
         if name := re.fullmatch(r"(\d)_(\w+)_(\d+)", stem):

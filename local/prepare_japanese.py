@@ -25,7 +25,23 @@ from phonemark.io.text import read_lines
 
 TOFUGU_URL = "https://github.com/tofugu/japanese-vocabulary-pronunciation-audio/archive/9725e0e7.tar.gz"
 KANJIALIVE_URL = "https://github.com/Niraj-01/langlang/archive/3d2a4bed.tar.gz"
+# One numbering of Kanji alive's files runs through these lists, in this order.
+WORD_LISTS = "jlpt_n5", "jlpt_n4", "jlpt_n5_gap", "jlpt_n4_gap", "jlpt_n5_gap2", "jlpt_n4_gap2"
 KANA = "[ぁ-ゖァ-ヺー]+"
+
+
+def fetch_tofugu(directory: Path) -> None:
+    """Every recording is there as MP3 and as Ogg. The first is kept."""
+    download(
+        TOFUGU_URL, directory, "12,700 clips: allow a few hundred MB", lambda name: name.suffix != ".ogg"
+    )
+
+
+def fetch_kanjialive(directory: Path) -> None:
+    """The recordings are part of a program for learning languages, of which the rest is not kept."""
+    download(
+        KANJIALIVE_URL, directory, "allow some tens of MB", lambda name: name.parent.name in ("ja", "data")
+    )
 
 
 def tofugu_words(corpus: Path) -> list[Utterance]:
@@ -46,9 +62,11 @@ def kanjialive_words(corpus: Path) -> list[Utterance]:
     else:
         audio = audio_by_stem(corpus / "public/audio/ja")
         words = [
-            word for level in "54" for word in json.loads((corpus / f"data/jlpt_n{level}.json").read_bytes())
+            word for name in WORD_LISTS for word in json.loads((corpus / f"data/{name}.json").read_bytes())
         ]
-        listed = {str(index): word.get("reading", word["word"]).strip() for index, word in enumerate(words)}
+        listed = {
+            str(index): (word.get("reading") or word["word"]).strip() for index, word in enumerate(words)
+        }
         readings = {stem: listed.get(re.sub(r"\.[0-9]$", "", stem), "") for stem in audio}  # 17.2 is 17 again
     return [
         Utterance(f"kanjialive-{stem}", "kanjialive", audio[stem], [kana])
@@ -63,10 +81,8 @@ tool.option("--kanjialive", "", "Where it is; else $PHONEMARK_CORPORA/kanjialive
 tool.argument("out_dir", "Where to write")
 
 with tool.run() as args:
-    tofugu = tofugu_words(find_corpus(args.tofugu, "tofugu", lambda to: download(TOFUGU_URL, to)))
-    others = kanjialive_words(
-        find_corpus(args.kanjialive, "kanjialive", lambda to: download(KANJIALIVE_URL, to))
-    )
+    tofugu = tofugu_words(find_corpus(args.tofugu, "tofugu", fetch_tofugu))
+    others = kanjialive_words(find_corpus(args.kanjialive, "kanjialive", fetch_kanjialive))
     if not (tofugu and others):
         raise InputError("found no recordings with readings; check --tofugu and --kanjialive")
 

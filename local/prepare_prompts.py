@@ -25,6 +25,7 @@ from phonemark.lang.dictionary import read_dictionary, write_dictionary
 
 logger = logging.getLogger("phonemark.prepare_prompts")
 URL = "https://downloads.asterisk.org/pub/telephony/sounds/releases/asterisk-core-sounds-{}-wav-1.6.1.tar.gz"
+SIZE = "about 20 MB"
 VOICES = {"en": "en_US_f_Allison", "es": "es_MX_f_Allison"}
 NOTES = re.compile(r"\[.*?\]|\(.*?\)|<.*?>")
 TABLES = Path(__file__).resolve().parent / "prompts"
@@ -58,7 +59,7 @@ def fetch(directory: Path, lang: str) -> None:
         )
     except (OSError, subprocess.CalledProcessError):
         logger.info("apt cannot give the prompts here")
-        download(URL.format(lang), directory)
+        download(URL.format(lang), directory, SIZE)
 
 
 def unpack_debian_packages(directory: Path, packages: list[str]) -> None:
@@ -69,7 +70,7 @@ def unpack_debian_packages(directory: Path, packages: list[str]) -> None:
     def run(*command: str | Path) -> None:
         subprocess.run(command, cwd=scratch, check=True, capture_output=True, stdin=subprocess.DEVNULL)
 
-    logger.info("Getting %s through apt", " and ".join(packages))
+    logger.info("Getting %s through apt (%s)", " and ".join(packages), SIZE)
     try:
         try:
             run("apt-get", "download", *packages)
