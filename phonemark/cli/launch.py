@@ -8,12 +8,23 @@ from typing import NamedTuple, NoReturn
 
 _OPERATORS = {"|", "||", "&&", ";", "<", ">", ">>", "2>", "2>>", "2>&1", "1>&2", ">&2", "(", ")"}
 _ENDED = re.compile(r"# Ended \(code (\d+)\)")
+# Options of sbatch and qsub that take no value, or only one that fits a pattern. Others take the next word.
+_SWITCHES = """--contiguous --hold --ignore-pbs --no-requeue --overcommit --oversubscribe --parsable
+    --quiet --reboot --requeue --spread-job --test-only --use-min-nodes --verbose --wait
+    -H -k -O -Q -s -V -W"""
+_OPTIONAL_VALUES = {
+    "--exclusive": "user|mcs|topo",
+    "--get-user-env": "[0-9]+[SL]?",
+    "--nice": "-?[0-9]+",
+    "--no-kill": "off",
+    "--propagate": "[A-Z,]+",
+}
 
 
 class Launch(NamedTuple):
     """[options] [JOB=1:n] log command…"""
 
-    options: dict[str, str]
+    options: dict[str, str]  # by flag; a switch has the value ""
     variable: str
     jobs: range
     log: str
@@ -21,19 +32,25 @@ class Launch(NamedTuple):
 
     @classmethod
     def parse(cls, words: list[str], usage: str | None) -> "Launch":
-        options, variable, jobs = {}, "", range(1, 2)
+        options = {}
+        variable = ""
+        jobs = range(1, 2)
         if words[:1] in (["--help"], ["-h"]):
             print(usage)
             sys.exit(0)
         while words:
-            if span := re.fullmatch(r"([A-Za-z_]\w*)=(\d+)(?::(\d+))?", words[0]):
-                variable, jobs, words = span[1], range(int(span[2]), int(span[3] or span[2]) + 1), words[1:]
-            elif words[0].startswith("--") and "=" in words[0]:
-                options[words[0].partition("=")[0]], words = words[0].partition("=")[2], words[1:]
-            elif words[0].startswith("-") and len(words) > 1:
-                options[words[0]], words = words[1], words[2:]
+            word, *rest = words
+            if span := re.fullmatch(r"([A-Za-z_]\w*)=(\d+)(?::(\d+))?", word):
+                variable = span[1]
+                jobs = range(int(span[2]), int(span[3] or span[2]) + 1)
+            elif word.startswith("--") and "=" in word:
+                flag, _, value = word.partition("=")
+                options[flag] = value
+            elif word.startswith("-") and rest:
+                options[word] = rest.pop(0) if _takes(word, rest[0]) else ""
             else:
                 break
+            words = rest
         if len(words) < 2:
             fail("needs a log file and a command; see --help")
         if not jobs or jobs[0] < 1:
@@ -64,6 +81,10 @@ class Launch(NamedTuple):
             ]
         )
 
+    def has_ended(self, job: int) -> bool:
+        """Whether the job's log is whole, be the end good or bad."""
+        return _ENDED.match(self._lines(job)[-1]) is not None
+
     def succeeded(self, job: int) -> bool:
         ended = _ENDED.match(self._lines(job)[-1])
         return ended is not None and ended[1] == "0"
@@ -85,6 +106,12 @@ class Launch(NamedTuple):
             return [""]
         with open(self.log_of(job), encoding="utf-8", errors="replace") as stream:
             return stream.read().splitlines() or [""]
+
+
+def _takes(flag: str, next_word: str) -> bool:
+    if flag in _OPTIONAL_VALUES:
+        return re.fullmatch(_OPTIONAL_VALUES[flag], next_word) is not None
+    return flag not in _SWITCHES.split()
 
 
 def fail(message: str) -> NoReturn:

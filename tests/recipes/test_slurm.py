@@ -20,7 +20,8 @@ def slurm(root):
 @pytest.fixture
 def sleeping(slurm, tmp_path):
     """A launcher with two jobs that have started and one that waits."""
-    words = [slurm, "--max-jobs-run", "2", "JOB=1:3", "JOB.log", "touch", "started.JOB", ";", "sleep", "100"]
+    options = "--max-jobs-run", "2", "--file-delay", "2"
+    words = [slurm, *options, "JOB=1:3", "JOB.log", "touch", "started.JOB", ";", "sleep", "100"]
     with subprocess.Popen(
         words, cwd=tmp_path, preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)
     ) as process:
