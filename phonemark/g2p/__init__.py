@@ -1,0 +1,1 @@
+"""Grapheme-to-phoneme conversion: learning from a lexicon how to pronounce words that it lacks."""
