@@ -1,8 +1,8 @@
 """The whole way from audio to a model's input, and the record of it that tables and models carry."""
 
-import dataclasses
 import json
-from dataclasses import dataclass
+import math
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,7 @@ from phonemark.features.lpc import lpc_mel_cepstra
 from phonemark.features.mel import log_mel_energies, mel_cepstra
 from phonemark.features.normalize import mean_and_deviation, normalized
 from phonemark.features.options import FeatureOptions, NormalizeOptions
+from phonemark.features.psf import psf_features
 from phonemark.io.atomic import atomic_write
 from phonemark.io.datadir import SIDECAR
 from phonemark.io.modelfile import stored
@@ -28,33 +29,36 @@ SIDECAR_VERSION = 1
 UNNORMALIZED = NormalizeOptions(norm_means=False, norm_vars=False, delta_order=0)
 _ANALYSES = {"mfcc": mel_cepstra, "fbank": log_mel_energies, "lpc-mel": lpc_mel_cepstra}
 _FRAMES_AT_ONCE = 128  # few enough to stay in the processor's cache
+_LARGEST_FFT = 1 << 16
 
 
 @stored("front-end")
 @dataclass(frozen=True)
 class FrontEnd(NormalizeOptions, FeatureOptions):
+    """The options of compute-feats and of normalize-feats together."""
+
     def __post_init__(self) -> None:
         length, shift = frame_sizes(self, self.rate)
-        if not (
-            1000 <= self.rate <= 768_000
-            and 32 > self.lpc_order / 4 > 0
-            and length > self.lpc_order
-            and shift > 0
-        ):
+        if not (1000 <= self.rate <= 768_000 and 0 < self.lpc_order < min(length, 128) and shift > 0):
             raise InputError(
                 "--sample-frequency, --frame-length, --frame-shift or --lpc-order is out of range"
             )
-        if self.num_ceps < 1 or self.num_mel_bins < (self.num_ceps if self.type == "mfcc" else 1):
+        most_ceps = self.num_mel_bins if self.type.endswith("mfcc") else math.inf
+        if self.num_mel_bins < 1 or not 1 <= self.num_ceps <= most_ceps:
             raise InputError("--num-ceps must lie between 1 and --num-mel-bins")
+        if not 0 <= self.fft_size <= _LARGEST_FFT:
+            raise InputError(f"--fft-size must lie between 0 and {_LARGEST_FFT}")
+        if self.is_psf and (self.dither or self.silence_dither):
+            raise InputError(f"--type={self.type} adds no noise, so --dither and --silence-dither must be 0")
         if self.delta_order < 0 or self.delta_window < 1:
             raise InputError("--delta-order must be 0 or more, and --delta-window 1 or more")
 
     @classmethod
     def of(cls, features: FeatureOptions, normalizing: NormalizeOptions) -> "FrontEnd":
-        parts = (FeatureOptions, features), (NormalizeOptions, normalizing)
-        return cls(
-            **{f.name: getattr(part, f.name) for kind, part in parts for f in dataclasses.fields(kind)}
-        )
+        """Either argument may be a whole front end, of which only that half is taken."""
+        computing = {field.name: getattr(features, field.name) for field in fields(FeatureOptions)}
+        after = {field.name: getattr(normalizing, field.name) for field in fields(NormalizeOptions)}
+        return cls(**computing, **after)
 
     @property
     def rate(self) -> int:
@@ -62,37 +66,54 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
 
     @property
     def frame_shift_seconds(self) -> float:
-        return frame_sizes(self, self.rate)[1] / self.rate
+        return frame_sizes(self, self.rate).shift / self.rate
+
+    @property
+    def crops_frames(self) -> bool:
+        """Whether a frame is longer than the FFT. python_speech_features then drops the frame's end."""
+        return 0 < self.fft_size < frame_sizes(self, self.rate).length
 
     def frame_time(self, index: Any) -> Any:
-        """The centre of a frame in seconds, counted in samples so that it never drifts."""
+        """The centre of what a frame analyses, in seconds. It is counted in samples, so it never drifts."""
         length, shift = frame_sizes(self, self.rate)
-        return (index * float(shift) + length / 2) / self.rate
+        analysed = self.fft_size if self.crops_frames else length
+        return (index * float(shift) + analysed / 2) / self.rate
 
     def boundary_time(self, index: Any) -> Any:
         """Halfway between the centres of a frame and the one before."""
         return self.frame_time(index - 0.5)
 
     def compute(self, audio: "Audio") -> Floats:
-        """The features before normalising; a frame needs a whole window of samples."""
+        """The features before normalising, as frames × columns."""
         audio = audio.resampled(self.sample_frequency)
         length, shift = frame_sizes(self, audio.rate)
-        if len(audio.samples) < length:
+        if len(audio.samples) < (1 if self.is_psf else length):  # that package fills a frame out with zeros
             raise InputError(f"its {1000 * audio.duration:.1f} ms are shorter than one frame")
-        frames = np.lib.stride_tricks.sliding_window_view(
-            audio.samples.astype(np.float32, copy=False), length
-        )[::shift]
-        pieces = []
-        for start in range(0, len(frames), _FRAMES_AT_ONCE):
-            prepared, log_energies = windowed(frames[start : start + _FRAMES_AT_ONCE], self, seed=start)
-            piece = _ANALYSES[self.type](prepared, self, audio.rate)
-            if self.use_energy:
-                piece = np.column_stack([log_energies, piece if self.type == "fbank" else piece[:, 1:]])
-            pieces.append(piece)
-        return np.concatenate(pieces)
+        if self.is_psf:
+            return psf_features(audio.samples, self, audio.rate)
+        if 0 < self.fft_size < length:
+            raise InputError(f"--fft-size={self.fft_size} does not hold a frame of {length} samples")
+        samples = audio.samples.astype(np.float32, copy=False)
+        frames = np.lib.stride_tricks.sliding_window_view(samples, length)[::shift]
+        starts = range(0, len(frames), _FRAMES_AT_ONCE)
+        return np.concatenate(
+            [
+                self._analyse(frames[start : start + _FRAMES_AT_ONCE], audio.rate, seed=start)
+                for start in starts
+            ]
+        )
+
+    def _analyse(self, frames: Floats, rate: int, seed: int) -> Floats:
+        """Frames × samples become frames × columns. `seed` is for the dither."""
+        prepared, log_energies = windowed(frames, self, seed)
+        feats = _ANALYSES[self.type](prepared, self, rate)
+        if not self.use_energy:
+            return feats
+        kept = feats if self.is_filter_bank else feats[:, 1:]  # the energy takes the zeroth cepstrum's place
+        return np.column_stack([log_energies, kept])
 
     def normalize(self, matrices: list[Floats]) -> list[Floats]:
-        """The model's input, from all the computed features of one speaker."""
+        """The model's input, from all one speaker's computed features, each as frames × columns."""
         mean, deviation = mean_and_deviation(matrices)
         return [normalized(matrix, mean, deviation, self) for matrix in matrices]
 
@@ -117,17 +138,18 @@ def record_front_end(front_end: FrontEnd | None, wspecifier: str) -> None:
         if front_end is None:
             path.unlink(missing_ok=True)
             continue
+        record = {"version": SIDECAR_VERSION, "options": asdict(front_end)}
         with atomic_write(path) as stream:
-            json.dump(
-                {"version": SIDECAR_VERSION, "options": dataclasses.asdict(front_end)}, stream, indent=1
-            )
+            json.dump(record, stream, indent=1)
 
 
 def check_features(expected: FrontEnd | None, rspecifier: str) -> None:
     """Refuse a table that was made with other options than a model's."""
-    found = front_end_of(rspecifier) if expected else None
-    for name, value in dataclasses.asdict(found).items() if found else ():
-        if name != "channel" and value != (wanted := getattr(expected, name)):
+    if expected is None or (found := front_end_of(rspecifier)) is None:
+        return
+    for name, value in asdict(found).items():
+        wanted = getattr(expected, name)
+        if name != "channel" and value != wanted:
             flag = "--" + name.replace("_", "-")
             raise InputError(
                 f"{rspecifier}: was made with {flag}={value}, but the model needs {flag}={wanted}"
@@ -135,6 +157,7 @@ def check_features(expected: FrontEnd | None, rspecifier: str) -> None:
 
 
 def _sidecars(specifier: str) -> list[Path]:
+    """Where the options of a table's files are recorded. A pipe or a device has no such place."""
     parsed = Specifier.parse(specifier)
     names = [
         name for name in (parsed.scp, parsed.ark) if name and is_file(name) and not name.startswith("/dev/")

@@ -1,6 +1,7 @@
 """Taking a speaker's mean and variance out of the features."""
 
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,29 +11,44 @@ from phonemark.features.deltas import add_deltas
 from phonemark.features.options import NormalizeOptions
 from phonemark.io.tables import RandomAccessTable
 
+_VARIANCE_FLOOR = 1e-4
 
-def mean_and_deviation(matrices: Iterable[Floats]) -> tuple[Floats, Floats]:
-    """Of each column, over all frames."""
-    frames, sums, squares = 0, np.zeros(1), np.zeros(1)
+
+class Moments(NamedTuple):
+    """A value for each column."""
+
+    mean: Floats
+    deviation: Floats
+
+
+def mean_and_deviation(matrices: Iterable[Floats]) -> Moments:
+    """Over all the frames of some matrices of frames × columns."""
+    frames = 0
+    sums = np.zeros(1)
+    squares = np.zeros(1)
     for matrix in matrices:
         values = matrix.astype(np.float64)
-        frames, sums, squares = frames + len(values), sums + values.sum(0), squares + np.square(values).sum(0)
+        frames += len(values)
+        sums = sums + values.sum(axis=0)
+        squares = squares + np.square(values).sum(axis=0)
     mean = sums / max(frames, 1)
-    return mean, np.sqrt(np.maximum(squares / max(frames, 1) - mean**2, 1e-4))
+    variance = squares / max(frames, 1) - mean**2
+    return Moments(mean, np.sqrt(np.maximum(variance, _VARIANCE_FLOOR)))
 
 
 def speaker_moments(
     table: RandomAccessTable, utt2spk: Mapping[str, str], wanted: Iterable[str]
-) -> dict[str, tuple[Floats, Floats]]:
-    """The mean and deviation of the speaker of each `wanted` utterance, over all the table's sound ones."""
-    speakers: dict[str, list[str]] = {utt2spk[key]: [] for key in wanted if key in utt2spk and key in table}
+) -> dict[str, Moments]:
+    """The moments of each `wanted` utterance's speaker, over all that speaker's finite matrices."""
+    spk2utt: dict[str, list[str]] = {utt2spk[key]: [] for key in wanted if key in utt2spk and key in table}
     for key in sorted(table):
-        if utt2spk.get(key) in speakers:
-            speakers[utt2spk[key]].append(key)
-    moments = {}
-    for keys in speakers.values():
-        moments.update(dict.fromkeys(keys, mean_and_deviation(filter(is_finite_matrix, table.many(keys)))))
-    return moments
+        if utt2spk.get(key) in spk2utt:
+            spk2utt[utt2spk[key]].append(key)
+    by_utterance = {}
+    for keys in spk2utt.values():
+        moments = mean_and_deviation(filter(is_finite_matrix, table.many(keys)))
+        by_utterance.update(dict.fromkeys(keys, moments))
+    return by_utterance
 
 
 def is_finite_matrix(feats: Floats) -> bool:
@@ -46,6 +62,7 @@ def checked(feats: Floats) -> Floats:
 
 
 def normalized(feats: Floats, mean: Floats, deviation: Floats, options: NormalizeOptions) -> Floats:
+    """A model's input: (x − mean) / deviation, with its deltas, as frames × (delta order + 1) columns."""
     if options.norm_means:
         feats = (feats - mean) / (deviation if options.norm_vars else 1)
     return add_deltas(feats.astype(np.float32), options.delta_order, options.delta_window)

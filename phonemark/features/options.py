@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 from phonemark.option import option
 
+_TYPES = "mfcc", "fbank", "lpc-mel", "psf-mfcc", "psf-fbank"  # psf: by python_speech_features
+
 
 @dataclass(frozen=True)
 class FeatureOptions:
-    type: str = option("mfcc", "MFCC, log mel filter banks, or LPC mel-cepstrum", "mfcc", "fbank", "lpc-mel")
+    type: str = option("mfcc", "MFCC, log mel filter banks or LPC mel-cepstrum; see above for psf", *_TYPES)
     sample_frequency: int = option(0, "audio is resampled to this rate; 0 takes the first recording's")
     channel: int = option(-1, "the channel to use, from 0; -1 averages them")
     frame_length: float = option(25.0, "in ms")
@@ -23,6 +25,30 @@ class FeatureOptions:
     cepstral_lifter: float = option(22.0, "scaling of MFCCs; 0 turns it off")
     use_energy: bool = option(False, "column 0 is the log energy, as in Kaldi's default")
     lpc_order: int = option(16, "of the linear predictor")
+    fft_size: int = option(0, "points of the FFT; 0 is the least power of two that holds a frame")
+
+    @property
+    def is_psf(self) -> bool:
+        return self.type.startswith("psf-")
+
+    @property
+    def is_filter_bank(self) -> bool:
+        return self.type.endswith("fbank")
+
+
+def defaults_for(kind: str) -> FeatureOptions:
+    """The options of a type when no other is given. Those of python_speech_features are the package's own."""
+    if not FeatureOptions(kind).is_psf:
+        return FeatureOptions(kind)
+    return FeatureOptions(
+        kind,
+        window_type="rectangular",
+        silence_dither=0.0,
+        num_mel_bins=26,
+        low_freq=0.0,
+        use_energy=kind == "psf-mfcc",
+        fft_size=512,
+    )
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phonemark.arrays import Floats
-from phonemark.features.normalize import mean_and_deviation
+from phonemark.features.normalize import Moments, mean_and_deviation
 from phonemark.io.modelfile import stored
 
 _PRIOR_SECONDS = 1.0  # of audio, at which its own moments count for half
@@ -16,32 +16,43 @@ _LOUD_PERCENTILE = 90
 @stored("speaker-prior")
 @dataclass
 class SpeakerPrior:
-    """The moments of an average training speaker. Column 0 is counted down from the loud frames."""
+    """The moments of an average training speaker, with a value for each column.
+
+    No prior can know a recording's gain, so the mean is counted down from the level of the loud frames.
+    The gain moves column 0 alone of a cepstrum, but every column of a log filter bank.
+    """
 
     mean: Floats
     variance: Floats
+    is_filter_bank: bool = False
 
     @classmethod
-    def of(cls, speakers: Iterable[list[Floats]]) -> "SpeakerPrior":
-        """From the computed features of some speakers' utterances."""
-        means, variances = [], []
+    def of(cls, speakers: Iterable[list[Floats]], is_filter_bank: bool = False) -> "SpeakerPrior":
+        """From some speakers' utterances, each as frames × columns before normalising."""
+        means = []
+        variances = []
         for matrices in speakers:
             mean, deviation = mean_and_deviation(matrices)
-            means.append(mean - _level(matrices))
+            means.append(mean - _level(matrices, is_filter_bank))
             variances.append(np.square(deviation))
-        return cls(np.mean(means, axis=0), np.mean(variances, axis=0))
+        return cls(np.mean(means, axis=0), np.mean(variances, axis=0), is_filter_bank)
 
-    def moments(self, matrices: list[Floats], shift: float) -> tuple[Floats, Floats]:
-        """One speaker's mean and deviation, drawn toward the prior's by how little there is to go on."""
-        mean, deviation = mean_and_deviation(matrices)
+    def moments(self, matrices: list[Floats], shift: float) -> Moments:
+        """One speaker's moments, drawn toward the prior's by how few seconds there are to go on."""
+        own = mean_and_deviation(matrices)
+        own_variance = np.square(own.deviation)
+        prior_mean = self.mean + _level(matrices, self.is_filter_bank)
         seconds = shift * sum(map(len, matrices))
-        doubt = _PRIOR_SECONDS / (_PRIOR_SECONDS + seconds)
-        variance = np.square(deviation) + doubt * (self.variance - np.square(deviation))
-        return mean + doubt * (self.mean + _level(matrices) - mean), np.sqrt(variance)
+        prior_weight = _PRIOR_SECONDS / (_PRIOR_SECONDS + seconds)
+        mean = own.mean + prior_weight * (prior_mean - own.mean)
+        variance = own_variance + prior_weight * (self.variance - own_variance)
+        return Moments(mean, np.sqrt(variance))
 
 
-def _level(matrices: list[Floats]) -> Floats:
-    """The recording's gain, which no prior can know: it moves column 0 alone."""
+def _level(matrices: list[Floats], is_filter_bank: bool) -> Floats:
+    """The level of the loud frames in the columns that the gain moves, and 0 in the others."""
+    moved = slice(None) if is_filter_bank else slice(0, 1)
+    loud = [np.percentile(matrix[:, moved].mean(axis=1), _LOUD_PERCENTILE) for matrix in matrices]
     level = np.zeros(matrices[0].shape[1])
-    level[0] = np.mean([np.percentile(matrix[:, 0], _LOUD_PERCENTILE) for matrix in matrices])
+    level[moved] = np.mean(loud)
     return level
