@@ -6,9 +6,15 @@ set -euo pipefail
 root=$(cd -P "$(dirname "$0")" && cd .. && pwd)
 [ $# -eq 0 ] || exec sed -n '2,4s/^# //p' "$0"
 
-for python in ${PYTHON:+"$PYTHON"} python3 python3.13 python3.12 python3.11 ""; do
-  [ -n "$python" ] || { echo "phonemark needs Python 3.11 to 3.13; set PYTHON to one" >&2 && exit 1; }
-  if "$python" -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))' 2>/dev/null; then break; fi
+newest=14
+case $(uname -sm) in
+  "Darwin x86_64") newest=13 ;; # numba has no later wheels for Intel Macs
+  MINGW* | MSYS* | CYGWIN*) echo "On Windows, phonemark needs WSL; see docs/installing.md" >&2 && exit 1 ;;
+esac
+is_supported="import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, $newest))"
+for python in ${PYTHON:+"$PYTHON"} python3 python3.14 python3.13 python3.12 python3.11 ""; do
+  [ -n "$python" ] || { echo "phonemark needs Python 3.11 to 3.$newest; set PYTHON to one" >&2 && exit 1; }
+  if "$python" -c "$is_supported" 2>/dev/null; then break; fi
 done
 
 exec 8>>"$root/.venv.lock" # two first runs at once take turns

@@ -1,8 +1,10 @@
 """One record of a Kaldi table, in binary or in text: a matrix, a vector, integers, pairs or tokens."""
 
+import importlib
 import io
 import re
 import struct
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -58,15 +60,23 @@ def write_record(value: Record, text: bool, compress: bool = False) -> bytes:
         body = "".join(f"\n  {row} " for row in rows) if value.ndim == 2 else " " + " ".join(rows) + " "
         return f" [{body}]\n".encode() if value.size else b" [ ]\n"
     if compress and value.ndim == 2 and value.size:
-        from kaldiio.matio import write_array
-
         buffer = io.BytesIO()
-        write_array(buffer, value, compression_method=1)  # Kaldi's automatic choice
+        require_kaldiio().write_array(buffer, value, compression_method=1)  # Kaldi's automatic choice
         return buffer.getvalue()
     shape = value.shape if value.size else (0,) * value.ndim
     header = b"\0B" + (b"D" if double else b"F") + (b"M " if value.ndim == 2 else b"V ")
     sizes = b"".join(struct.pack("<bi", 4, size) for size in shape)
     return header + sizes + value.astype("<f8" if double else "<f4", copy=False).tobytes()
+
+
+def require_kaldiio() -> ModuleType:
+    """kaldiio's coder of matrices. Its licence is not open source, so nothing but compression may need it."""
+    try:
+        return importlib.import_module("kaldiio.matio")
+    except ImportError as error:
+        raise InputError(
+            f"compressed matrices need the package kaldiio ({error}); install it, or do without compression"
+        ) from None
 
 
 def _rows(value: Array, form: str) -> list[str]:
@@ -120,8 +130,6 @@ def _read_binary(stream: Any) -> Array:
 
 
 def _read_compressed(stream: Any, kind: bytes) -> Array:
-    from kaldiio.matio import read_matrix_or_vector
-
     header = _take(stream, 16)
     rows, columns = struct.unpack("<8xii", header)
     if rows == 0 or columns == 0:
@@ -132,7 +140,7 @@ def _read_compressed(stream: Any, kind: bytes) -> Array:
     data = _take(stream, size if rows > 0 and columns > 0 and kind.endswith(b" ") else -1)
     with np.errstate(all="ignore"):
         return np.ascontiguousarray(
-            read_matrix_or_vector(io.BytesIO(b"\0B" + kind + header + data)), np.float32
+            require_kaldiio().read_matrix_or_vector(io.BytesIO(b"\0B" + kind + header + data)), np.float32
         )
 
 
