@@ -25,6 +25,7 @@ from phonemark.io.modelfile import save_model
 from phonemark.io.text import tokens
 from phonemark.lang.lexicon import Lexicon
 from phonemark.lang.symbols import is_tag
+from phonemark.lang.transcripts import count_words
 from phonemark.models.bundle import Bundle, open_bundle
 from phonemark.plsl.model import SegmentModel
 from phonemark.plsl.options import DecodeOptions
@@ -36,6 +37,7 @@ __all__ = ["Alignment", "InputError", "Interval", "Model", "load"]
 
 FilePath = str | os.PathLike[str]
 Sound = FilePath | NDArray[Any]
+_MOST_NAMED = 20  # unknown words in a warning
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,7 @@ class Model:
 
     def __init__(self, bundle: Bundle) -> None:
         self._bundle = bundle
+        self._lexicons: dict[str, Lexicon] = {}  # by language
 
     @property
     def rate(self) -> int:
@@ -77,7 +80,8 @@ class Model:
     def transcribe_speaker(self, sounds: Sequence[Sound], *, rate: int | None = None) -> list[str]:
         """Several recordings of one voice, which together adapt the model better than each alone."""
         model, graph = self._bundle.model, self._bundle.graph
-        keys, raw = [str(n) for n in range(len(sounds))], [self._features(sound, rate)[0] for sound in sounds]
+        keys = [str(number) for number in range(len(sounds))]
+        raw = [self._features(sound, rate)[0] for sound in sounds]
         if not sounds:
             return []
         if isinstance(model, SegmentModel):
@@ -101,33 +105,44 @@ class Model:
         rate: int | None = None,
         pause_cost: float = PauseOptions.pause_cost,
         min_pause: float = PauseOptions.min_pause,
+        language: str | None = None,
     ) -> Alignment:
-        """When each word and phone of `text` is said. The text is split at white space, or is a list."""
-        model, lexicon = self._bundle.model, self._bundle.lexicon
+        """When each word and phone of `text` is said. The text is as people write it, or a list of words.
+
+        `language` is a code like "en", for reading numerals; by default it is the one used in training.
+        """
+        model = self._bundle.model
         if isinstance(model, SegmentModel):
             raise InputError("a model of isolated words has no phones to align; train with --task align")
-        if lexicon is None:
-            raise InputError(
-                "no data/lang lies beside the model's exp; name one to `phonemark export --lang`"
-            )
+        lexicon = self._lexicon(language)
         words = tokens(unicodedata.normalize("NFC", text if isinstance(text, str) else " ".join(text)))
-        if not words:
+        if not words or (lexicon.normalizer and not any(map(any, map(lexicon.readings, words)))):
             raise InputError("the text has no words")
         raw, duration = self._features(sound, rate)
         block = Block.of(["sound"], self._bundle.normalize([raw]), "speaker")
-        block.transcripts = [[_listed_form(word, lexicon) for word in words]]
+        block.transcripts = [words if lexicon.normalizer else [_listed_form(word, lexicon) for word in words]]
         timing = align_block(block, model, lexicon, PauseOptions(pause_cost, min_pause))["sound"]
         if isinstance(timing, str):
             raise InputError(f"the audio {timing}")
-        tiers, warnings = tiers_of(timing, lexicon, words, 0.0, duration), doubts(timing)
-        if unknown := sorted({w for w in block.transcripts[0] if w not in lexicon and not is_tag(w)}):
-            warnings.append(f"no pronunciation for {' '.join(unknown[:20])}")
+        tiers = tiers_of(timing, lexicon, words, 0.0, duration)
+        warnings = doubts(timing) + _unknown_words(block.transcripts[0], lexicon)
         confidence = tiers.utterance.confidence or 0.0
         return Alignment(duration, tiers.words, tiers.phones, tiers.points, confidence, warnings, tiers)
 
     def save(self, path: FilePath) -> None:
         """One file that holds all that the model needs."""
         save_model(Path(path), self._bundle)
+
+    def _lexicon(self, language: str | None) -> Lexicon:
+        if self._bundle.lexicon is None:
+            raise InputError(
+                "no data/lang lies beside the model's exp; name one to `phonemark export --lang`"
+            )
+        if not language:
+            return self._bundle.lexicon
+        if language not in self._lexicons:
+            self._lexicons[language] = self._bundle.lexicon.with_language(language)
+        return self._lexicons[language]
 
     def _features(self, sound: Sound, rate: int | None) -> tuple[Floats, float]:
         front_end = self._bundle.front_end
@@ -162,8 +177,16 @@ def _as_audio(samples: NDArray[Any], rate: int | None, channel: int | None) -> A
     return Audio(samples.astype(np.float32) * np.float32(scale), int(rate))
 
 
+def _unknown_words(words: list[str], lexicon: Lexicon) -> list[str]:
+    """A warning that names them, if there are any."""
+    unknown = sorted(word for word in count_words([words], lexicon) if lexicon.is_unknown(word))
+    more = f" and {len(unknown) - _MOST_NAMED} more" if len(unknown) > _MOST_NAMED else ""
+    named = " ".join(unknown[:_MOST_NAMED])
+    return [f"no pronunciation for {named}{more}{lexicon.advice_on(unknown)}"] if unknown else []
+
+
 def _listed_form(word: str, lexicon: Lexicon) -> str:
-    """Text as people write it has capitals and punctuation that the lexicon may lack."""
+    """A lexicon with no normalizer still finds a word under its capitals and punctuation."""
     bare = re.sub(r"^\W+|[^\w\u0300-\u036f]+$", "", word)
     if not any(map(str.isalnum, word)) and word not in lexicon:
         return "<sil>"

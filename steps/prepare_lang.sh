@@ -6,7 +6,10 @@ lexicon=                   # a lexicon file or a Kaldi dict dir
 rules=                     # spelling rules and constraints: a file, or japanese or spanish
 phone_transcripts=false    # the transcripts are phone strings
 first_pronunciations=false # keep only the first pronunciation of each word
-fold_case=false            # look words up whatever their case
+fold_case=false            # words that differ only in case are one word, even if both are listed
+language=                  # a code like en or pt-BR; it decides case, and how numerals are read
+letter_marks=auto          # the punctuation that stands for sounds, such as ': or none
+strip_stress=false         # remove stress digits and marks from the lexicon's phones
 lm=                        # an ARPA model whose words should be spelled
 extra_text=                # more transcripts whose words should be spelled
 . "$(dirname "$0")/../utils/step.sh"
@@ -16,5 +19,6 @@ data=$1 lang=$2
 begin_step "$lang" "$data/text" "$lexicon" "$rules" "$lm" "$extra_text"
 run_here "$lang/log/prepare_lang.log" prepare-lang --lexicon="$lexicon" --rules="$rules" \
   --phone-transcripts="$phone_transcripts" --first-pronunciations="$first_pronunciations" \
-  --fold-case="$fold_case" --lm="$lm" --extra-text="$extra_text" "$data/text" "$lang"
+  --fold-case="$fold_case" --language="$language" --letter-marks="$letter_marks" \
+  --strip-stress="$strip_stress" --lm="$lm" --extra-text="$extra_text" "$data/text" "$lang"
 end_step

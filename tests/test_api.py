@@ -45,7 +45,7 @@ def test_the_public_names_and_signatures_stay():
     assert {name: parameters(member) for name, member in public.items()} == {
         "transcribe": "(self, sound, *, rate=None)",
         "transcribe_speaker": "(self, sounds, *, rate=None)",
-        "align": "(self, sound, text, *, rate=None, pause_cost=1.0, min_pause=0.06)",
+        "align": "(self, sound, text, *, rate=None, pause_cost=1.0, min_pause=0.06, language=None)",
         "save": "(self, path)",
     }
     fields = [field.name for field in dataclasses.fields(phonemark.Alignment) if field.name[0] != "_"]
@@ -151,3 +151,20 @@ def test_the_manuals_examples_run(run, root, models, tmp_path, monkeypatch, caps
     monkeypatch.chdir(tmp_path)
     exec("".join(re.findall(r"```python\n(.*?)```", page, re.S)))
     assert capsys.readouterr().out.count("kimu same us") == 2
+
+
+def test_written_text_is_aligned_in_its_own_spelling(aligner, spoken):
+    found = aligner.align(spoken[0], "“Kimu”—SAME-us.", rate=RATE, language="en")
+    assert [word.label for word in found.words] == ["“Kimu”—", "SAME-us."]
+    assert [phone.label for phone in found.phones] == [phone for *_, phone in spoken[1]]
+    assert found.warnings == []
+    with pytest.raises(phonemark.InputError, match="no words"):
+        aligner.align(spoken[0], "— ...", rate=RATE, language="en")
+
+
+def test_a_numeral_that_cannot_be_read_is_one_named_stretch(aligner, spoken):
+    right = aligner.align(spoken[0], SAID, rate=RATE)
+    found = aligner.align(spoken[0], "kimu 28, us", rate=RATE, language="quy")
+    assert [phone.label for phone in found.phones].count("spn") == 1
+    assert [w.start for w in found.words] == pytest.approx([w.start for w in right.words], abs=0.05)
+    assert found.warnings[-1] == "no pronunciation for 28"

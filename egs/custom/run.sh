@@ -10,7 +10,10 @@ systems=                # built with what they need; by default the best chain f
 lexicon=                # a lexicon or a Kaldi dict dir; without it words are spelled by their letters
 rules=                  # spelling rules in place of a lexicon: a file, or japanese or spanish
 phone_transcripts=false # the transcripts are strings of phones
-fold_case=false         # look words up whatever their case
+fold_case=false         # words that differ only in case are one word, even if both are listed
+language=               # a code like en or pt-BR; it decides case, and how numerals are read
+letter_marks=auto       # the punctuation that stands for sounds, such as ': or none
+strip_stress=false      # remove stress digits and marks from the lexicon's phones
 lm=                     # ARPA model of words, or of phones for that task; by default one is estimated
 lm_order=               # of the estimated model; by default 3 for words, 4 for phones, 2 for stable points
 feats_config=           # options of compute-feats; by default conf/feats.conf
@@ -52,7 +55,8 @@ if stage 1 "Features"; then
 fi
 
 if stage 2 "Lexicon and language model"; then
-  spelling=(--lexicon "$lexicon" --rules "$rules" --phone-transcripts "$phone_transcripts" --fold-case "$fold_case")
+  spelling=(--lexicon "$lexicon" --rules "$rules" --phone-transcripts "$phone_transcripts" --fold-case "$fold_case"
+    --language "$language" --letter-marks "$letter_marks" --strip-stress "$strip_stress")
   case $task in
     words) steps/prepare_lang.sh "${spelling[@]}" --lm "$lm" $whole data/lang ;;
     phones) steps/prepare_lang.sh "${spelling[@]}" --first-pronunciations true $whole data/lang ;;

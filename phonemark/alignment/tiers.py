@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from phonemark.alignment.timing import Timing
+from phonemark.arrays import Floats
 from phonemark.io.ctm import Interval
 from phonemark.lang.letters import Letters
-from phonemark.lang.lexicon import SILENCE, Lexicon
-from phonemark.lang.symbols import SILENCE_ID
+from phonemark.lang.lexicon import Lexicon
+from phonemark.lang.symbols import SILENCE_ID, UNKNOWN_ID
 from phonemark.search.segmentation import lists_phones
 
 
@@ -24,44 +25,77 @@ class Tiers:
     owners: list[str]  # the word of each phone, or ""
 
 
-def tiers_of(timing: Timing, lexicon: Lexicon, words: Sequence[str], start: float, end: float) -> Tiers:
-    """For an utterance that lies from `start` to `end` in its recording."""
-    # Letters drop capitals and apostrophes, which the user of a phone string wants back.
-    keeps_spelling = isinstance(lexicon.speller, Letters) and lists_phones(lexicon)
-    sizes = np.bincount(timing.words[timing.words >= 0], minlength=len(words))
-    edges = np.minimum(start + timing.edges, end)
-    edges[0], edges[-1] = start, end
-    empty = np.diff(timing.edges) < 0.002
-    edges[1] = start if empty[0] else edges[1]
-    edges[-2] = end if empty[-1] else edges[-2]
+class _TimedPhone(NamedTuple):
+    phone: int
+    position: int  # of its word in the transcript, or -1
+    interval: Interval
+    point: float
 
-    phones: list[Interval] = []
-    points, positions = [], list[int]()
-    columns: list[Any] = [
-        timing.phones,
-        timing.words,
-        edges[:-1],
-        edges[1:],
-        start + timing.points,
-        timing.confidences,
+
+_NO_LENGTH = 0.002  # seconds
+
+
+def tiers_of(timing: Timing, lexicon: Lexicon, words: Sequence[str], start: float, end: float) -> Tiers:
+    """For an utterance that lies from `start` to `end` in its recording. Words keep their spelling."""
+    written = [_unbroken(word) for word in lexicon.split(words)]
+    timed = _timed_phones(timing, lexicon, written, start, end)
+    word_tier = [
+        _joined([each.interval for each in run], written[position])
+        for position, run in groupby(timed, key=lambda each: each.position)
+        if position >= 0
     ]
-    for phone, position, begins, ends, point, confidence in zip(
-        *(each.tolist() for each in columns), strict=True
+    return Tiers(
+        utterance=Interval(start, end, " ".join(words), _joined(word_tier, "").confidence),
+        words=word_tier,
+        phones=[each.interval for each in timed],
+        points=[_point(each) for each in timed if each.phone != SILENCE_ID],
+        owners=[written[each.position] if each.position >= 0 else "" for each in timed],
+    )
+
+
+def _unbroken(word: str) -> str:
+    """A field of a CTM file cannot hold a space."""
+    return word.replace(" ", "_")
+
+
+def _timed_phones(
+    timing: Timing, lexicon: Lexicon, written: list[str], start: float, end: float
+) -> list[_TimedPhone]:
+    """Pauses in a row are one pause, and the `spn`s of one unknown word are one stretch."""
+    # Letters drop capitals and apostrophes, which the user of a phone string wants back.
+    keeps_spelling = isinstance(lexicon.speller, Letters) and not lexicon.normalizer and lists_phones(lexicon)
+    phones_in_word = np.bincount(timing.words[timing.words >= 0], minlength=len(written))
+    edges = _edges(timing, start, end).tolist()
+    timed: list[_TimedPhone] = []
+    for index, (phone, position) in enumerate(
+        zip(timing.phones.tolist(), timing.words.tolist(), strict=True)
     ):
-        spelled = keeps_spelling and phone != SILENCE_ID and position >= 0 and sizes[position] == 1
-        label = words[position] if spelled else lexicon.phones[phone]
-        if phone != SILENCE_ID:
-            inside = min(max(point, begins + (ends - begins) / 10), ends - (ends - begins) / 10)
-            points.append(Interval(inside, inside, label))
-        if phones and label == phones[-1].label == SILENCE and position == positions[-1]:
-            phones[-1] = phones[-1]._replace(end=ends)
-        elif ends > begins:
-            phones.append(Interval(begins, ends, label, confidence))
-            positions.append(position)
-    runs = groupby(zip(positions, phones, strict=True), key=lambda pair: pair[0])
-    timed = [_joined([phone for _, phone in run], words[position]) for position, run in runs if position >= 0]
-    utterance = Interval(start, end, " ".join(words), _joined(timed, "").confidence)
-    return Tiers(utterance, timed, phones, points, [words[at] if at >= 0 else "" for at in positions])
+        is_whole_word = phone != SILENCE_ID and position >= 0 and phones_in_word[position] == 1
+        label = written[position] if keeps_spelling and is_whole_word else lexicon.phones[phone]
+        interval = Interval(edges[index], edges[index + 1], label, float(timing.confidences[index]))
+        may_continue = phone == SILENCE_ID or (phone == UNKNOWN_ID and lexicon.normalizer)
+        if may_continue and timed and (timed[-1].phone, timed[-1].position) == (phone, position):
+            timed[-1] = timed[-1]._replace(interval=timed[-1].interval._replace(end=interval.end))
+        elif interval.end > interval.start:
+            timed.append(_TimedPhone(phone, position, interval, start + float(timing.points[index])))
+    return timed
+
+
+def _edges(timing: Timing, start: float, end: float) -> Floats:
+    """Times in the recording. An outer phone of no length gives way to its neighbour."""
+    edges = np.minimum(start + timing.edges, end)
+    is_empty = np.diff(timing.edges) < _NO_LENGTH
+    edges[: 2 if is_empty[0] else 1] = start
+    edges[-2 if is_empty[-1] else -1 :] = end
+    return edges
+
+
+def _point(timed: _TimedPhone) -> Interval:
+    """The stable point, kept a tenth of its phone away from the boundaries."""
+    start, end, label, _ = timed.interval
+    margin = (end - start) / 10
+    time = min(max(timed.point, start + margin), end - margin)
+    return Interval(time, time, label)
 
 
 def _joined(parts: list[Interval], label: str) -> Interval:

@@ -33,7 +33,7 @@ class Timing:
     """An utterance's phones and pauses. Times are in seconds."""
 
     phones: Ints
-    words: Ints  # for each phone, its word's position in the transcript, or -1
+    words: Ints  # for each phone, its word's position in `Lexicon.split` of the transcript, or -1
     edges: Floats
     points: Floats
     confidences: Floats
@@ -45,10 +45,9 @@ def align_block(
 ) -> dict[str, Timing | str]:
     """Each utterance's timing, or the reason why it has none."""
     model.check_dim(block.feats.shape[1])
-    words = dict(zip(block.keys, block.transcripts, strict=True))
-    graphs = dict(
-        zip(words, tolerant_graphs(model.units, lexicon, words.values(), pauses.pause_cost), strict=True)
-    )
+    words = dict(zip(block.keys, map(lexicon.split, block.transcripts), strict=True))
+    in_order = tolerant_graphs(model.units, lexicon, block.transcripts, pauses.pause_cost)
+    graphs = dict(zip(block.keys, in_order, strict=True))
     failures: dict[str, Timing | str] = {}
 
     def search(key: str, scorer: AcousticModel, feats: Floats) -> Hypothesis | None:
@@ -81,8 +80,10 @@ def _with_aligner(
     block: Block, model: AcousticModel, search: Searcher, min_pause: float
 ) -> dict[str, Timing | str]:
     """Twice: search, refine, and adapt to what was found. Then refine once more."""
-    parts, shortest = pieces_of(model)[0], min_pause / Clock(model.front_end).shift
-    feats, timings = block.by_key(block.feats), dict[str, Timing | str]()
+    parts = pieces_of(model)[0]
+    shortest = min_pause / Clock(model.front_end).shift  # frames
+    feats = block.by_key(block.feats)
+    timings: dict[str, Timing | str] = {}
     for spoken in block.speaker_keys():
         models = dict.fromkeys(spoken, model)
         for _ in range(2):
@@ -102,7 +103,8 @@ def _with_aligner(
 
 
 def _timing(model: AcousticModel, feats: Floats, cut: Segmentation) -> Timing:
-    clock, frames = Clock(model.front_end), cut.frames[cut.phone_starts]
+    clock = Clock(model.front_end)
+    frames = cut.frames[cut.phone_starts]  # each phone's first, then the end
     misfits, posteriors = frame_fit(model, feats, cut.frame_units)
     is_speech = np.repeat(cut.phones != SILENCE_ID, np.diff(frames))
     return Timing(

@@ -4,18 +4,19 @@ import difflib
 import logging
 import unicodedata
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from phonemark.errors import InputError
 from phonemark.io.atomic import atomic_write
-from phonemark.io.text import read_lines
+from phonemark.io.text import read_lines, tokens
 from phonemark.lang.dictionary import Entry, read_dictionary, write_dictionary
 from phonemark.lang.letters import Letters
-from phonemark.lang.lexicon import LANG_VERSION, Lexicon, fold
+from phonemark.lang.lexicon import LANG_VERSION, Lexicon, Speller, fold
 from phonemark.lang.options import LangOptions
 from phonemark.lang.rulefile import find_rules, read_rules
 from phonemark.lang.rules import Rules
+from phonemark.lang.spelling import choose_normalizer, unlisted_words
 from phonemark.lang.symbols import SILENCE, UNKNOWN, is_pause, is_reserved, is_tag, standard_phone
 
 logger = logging.getLogger(__name__)
@@ -23,39 +24,53 @@ _MOST_SEARCHED = 100  # unknown words that get the slow search for a similar spe
 _MANY_PHONES = 200
 
 
-def build_lexicon(words: Collection[str], options: LangOptions) -> Lexicon:
-    """The user's lexicon, and each of `words` that it lacks but that can be spelled."""
+def build_lexicon(lines: Collection[str], options: LangOptions) -> Lexicon:
+    """The user's lexicon, and each word of the written `lines` that it lacks but that can be spelled."""
     if options.phone_transcripts and options.lexicon:
         raise InputError("--phone-transcripts needs no lexicon; leave out one of the two options")
     rules = read_rules(options.rules) if options.rules else Rules()
-    entries = read_dictionary(options.lexicon) if options.lexicon else []
-    entries = [(word, new or old, p) for word, old, p in entries for new in rules.rewritten(old)]
-    listed = Lexicon.from_entries(entries, fold_case=options.fold_case)
-    unlisted = sorted({word for word in words if word not in listed and not is_reserved(word)})
+    entries = read_dictionary(options.lexicon, options.strip_stress) if options.lexicon else []
+    if rules.rewrites:
+        entries = [(word, new or old, p) for word, old, p in entries for new in rules.rewritten(old)]
+    listed = [word for word, _, _ in entries]
+    normalizer = choose_normalizer(lines, listed, rules, options)
 
-    speller: Letters | Rules | None = None
+    speller: Speller | None = None
     if options.phone_transcripts:
-        entries = [(word, [standard_phone(word)], 1.0) for word in unlisted]
+        entries = [(phone, [standard_phone(phone)], 1.0) for phone in _symbols(lines)]
+    elif normalizer is None:
+        symbols = [symbol for symbol in _symbols(lines) if not is_tag(symbol)]
+        speller = Letters.of(symbols)
+        entries = _spelled(symbols, speller)
     elif rules.spellings or not options.lexicon:
-        spoken = [word for word in unlisted if not is_tag(word)]
-        speller = rules if rules.spellings else Letters.of(spoken)
-        entries += _spelled(spoken, speller)
+        words = unlisted_words(lines, listed, normalizer)
+        if not (rules.spellings and any(map(str.isdecimal, normalizer.letters))):  # rules may spell digits
+            words = [word for word in words if not normalizer.has_numeral(word)]
+        speller = rules if rules.spellings else Letters.of(words, normalizer.language, normalizer.letters)
+        entries += _spelled(words, speller)
     if options.first_pronunciations:
         firsts: dict[str, Entry] = {}
         for word, phones, _ in entries:
             firsts.setdefault(fold(word) if options.fold_case else word, (word, phones, 1.0))
         entries = list(firsts.values())
-    lexicon = Lexicon.from_entries(entries, fold_case=options.fold_case, speller=speller)
-    if not any(map(lexicon.is_speech, words)):
+
+    lexicon = Lexicon.from_entries(entries, None, options.fold_case, speller, normalizer)
+    if not any(lexicon.is_speech(word) for line in lines for word in lexicon.said(tokens(line))):
+        examples = " ".join(tokens(" ".join(lines))[:3])
         raise InputError(
-            f"none of the transcripts' words ({' '.join(list(words)[:3])}) has a pronunciation in "
+            f"none of the transcripts' words ({examples}) has a pronunciation in "
             f"{options.lexicon or 'letters'}; a lexicon has lines of 'word phone phone ...', "
-            "and --fold-case ignores capitals"
+            "and --language reads numerals out"
         )
     return lexicon
 
 
-def _spelled(words: list[str], speller: Letters | Rules) -> list[Entry]:
+def _symbols(lines: Iterable[str]) -> list[str]:
+    symbols = {token for line in lines for token in tokens(line)}
+    return sorted(symbol for symbol in symbols if not is_pause(symbol) and not is_reserved(symbol))
+
+
+def _spelled(words: list[str], speller: Speller) -> list[Entry]:
     """A few words that the rules cannot spell are out of the vocabulary. Many mean a missing rule."""
     entries: list[Entry] = []
     failures = []
@@ -80,11 +95,17 @@ def write_lang(lang_dir: str | Path, lexicon: Lexicon, counts: Counter[str], rul
     write_dictionary(lang_dir / "lexiconp.txt", lexicon.entries())
     spelling = type(lexicon.speller).__name__.lower() if lexicon.speller else "none"
     settings = {"version": LANG_VERSION, "spelling": spelling, "fold-case": str(lexicon.fold_case).lower()}
+    settings["text"] = "written" if lexicon.normalizer else "symbols"
+    if lexicon.normalizer:
+        settings["language"] = lexicon.normalizer.language
+        settings["letter-marks"] = lexicon.normalizer.letters
+        settings["unspaced"] = lexicon.normalizer.unspaced
+    unknown = [("_".join(word.split()), count, near) for word, count, near in unknown_words(lexicon, counts)]
     files = {
         "phones.txt": [f"{phone} {index}" for index, phone in enumerate(lexicon.phones)],
         "rules.txt": rule_lines,
-        "oov_counts.txt": [" ".join(map(str, row)).rstrip() for row in unknown_words(lexicon, counts)],
-        "settings.txt": [f"{name} {value}" for name, value in settings.items()],
+        "oov_counts.txt": [" ".join(map(str, row)).rstrip() for row in unknown],
+        "settings.txt": [f"{name} {value}".rstrip() for name, value in settings.items()],
     }
     if not rules:
         del files["rules.txt"]
@@ -117,18 +138,18 @@ def _bare(word: str) -> str:
 
 def warn_of_gaps(lexicon: Lexicon, counts: Counter[str]) -> None:
     """Name the words that have no phones and the phones that have no speech."""
-    unknown = [word for word, _ in counts.most_common() if word not in lexicon and not is_tag(word)]
+    unknown = [word for word, _ in counts.most_common() if lexicon.is_unknown(word)]
     if unknown:
-        folded = {fold(word) for word in lexicon.words}
-        by_case = sum(fold(word) in folded for word in unknown)
         logger.warning(
             "%d words (%.1f%% of the text) are unknown and are trained as %s: %s; see oov_counts.txt%s",
             len(unknown),
             100 * sum(counts[word] for word in unknown) / counts.total(),
             UNKNOWN,
             " ".join(unknown[:5]),
-            f"; --fold-case would find {by_case} of them" if by_case else "",
+            lexicon.advice_on(unknown),
         )
+    if notes := [word for word, _ in counts.most_common() if lexicon.is_note(word) and word not in lexicon]:
+        logger.info("%d notes are trained as noise, not as words: %s", len(notes), " ".join(notes[:10]))
     spoken = (word for word in counts if not is_pause(word))
     heard = {phone for word in spoken for variant in lexicon.phone_names(word) for phone in variant}
     if unheard := [phone for phone in lexicon.phones if phone not in {SILENCE, UNKNOWN, *heard}]:

@@ -1,7 +1,9 @@
 """Transcripts as they are modelled and scored: as words, or as phone strings."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import kaldialign
@@ -9,7 +11,7 @@ import kaldialign
 from phonemark.errors import InputError
 from phonemark.io.text import read_lines, tokens
 from phonemark.lang.lexicon import Lexicon, fold, read_lang
-from phonemark.lang.symbols import SILENCE, UNKNOWN, is_tag
+from phonemark.lang.symbols import SILENCE, UNKNOWN
 
 
 @dataclass
@@ -28,40 +30,61 @@ class Transcriber:
         return cls(read_lang(lang_dir) if lang_dir else None, units == "phones")
 
     def reference(self, words: Sequence[str], near: Sequence[str] | None = None) -> list[str]:
-        """Phones are each word's first pronunciation, or the one nearest to the hypothesis `near`."""
-        if not (self.lexicon and self.as_phones):
+        """By the first reading or pronunciation of each word, or the one nearest to the hypothesis `near`."""
+        if not self.lexicon or (near is None and not self.as_phones):
             return self.hypothesis(words)
-        words = spoken_words(words, self.lexicon)
+        written = spoken_words(self.lexicon.split(words), self.lexicon)
+        if not self.as_phones:
+            readings = [self.lexicon.readings(word) for word in written]
+            return _closest([list(map(self.hypothesis, choices)) for choices in readings], near or [])
         if near is None:
-            return phone_transcript(words, self.lexicon)
-        return closest_transcript(words, self.lexicon, near)
+            return phone_transcript(written, self.lexicon)
+        return closest_transcript(written, self.lexicon, near)
 
     def hypothesis(self, found: Sequence[str]) -> list[str]:
         if not self.lexicon:
             return list(found)
         if self.as_phones:
             return [phone for phone in found if phone != SILENCE]
-        return [fold(word) if self.lexicon.fold_case else word for word in spoken_words(found, self.lexicon)]
+        return self._scored(self.lexicon.said(found))
 
     def vocabulary(self) -> list[str]:
-        if self.lexicon and self.as_phones:
+        if not self.lexicon:
+            return []
+        if self.as_phones:
             return [phone for phone in self.lexicon.phones if phone not in (SILENCE, UNKNOWN)]
-        return self.hypothesis(self.lexicon.words if self.lexicon else [])
+        return list(dict.fromkeys(word for entry in self.lexicon.words for word in self.hypothesis([entry])))
+
+    def _scored(self, plain_words: Sequence[str]) -> list[str]:
+        assert self.lexicon
+        for word in set(plain_words).difference(self._forms):
+            is_spoken = spoken_words([word], self.lexicon)
+            self._forms[word] = (fold(word) if self.lexicon.fold_case else word) if is_spoken else ""
+        return [form for word in plain_words if (form := self._forms[word])]
+
+    @cached_property
+    def _forms(self) -> dict[str, str]:
+        """Each plain word as it is scored; silence and noise are ""."""
+        return {}
 
 
 def phone_transcript(words: Sequence[str], lexicon: Lexicon) -> list[str]:
     """Each word's first pronunciation, without silence."""
-    return [phone for word in words for phone in lexicon.phone_names(word)[0]]
+    return [phone for word in lexicon.split(words) for phone in lexicon.phone_names(word)[0]]
 
 
 def closest_transcript(words: Sequence[str], lexicon: Lexicon, hypothesis: Sequence[str]) -> list[str]:
-    """Each word in turn takes the pronunciation that leaves the fewest edits from `hypothesis`."""
-    variants = [lexicon.phone_names(word) for word in words]
+    """The words' phones, by the pronunciations nearest to `hypothesis`."""
+    return _closest([lexicon.phone_names(word) for word in lexicon.split(words)], hypothesis)
+
+
+def _closest(variants: list[list[list[str]]], hypothesis: Sequence[str]) -> list[str]:
+    """Each word in turn takes the variant that leaves the fewest edits from `hypothesis`."""
     done: list[str] = []
     for position, choices in enumerate(variants):
         best = choices[0]
         if len(choices) > 1:
-            rest = [phone for later in variants[position + 1 :] for phone in later[0]]
+            rest = [symbol for later in variants[position + 1 :] for symbol in later[0]]
             edits = [kaldialign.edit_distance(done + each + rest, hypothesis)["total"] for each in choices]
             best = choices[edits.index(min(edits))]
         done += best
@@ -70,7 +93,18 @@ def closest_transcript(words: Sequence[str], lexicon: Lexicon, hypothesis: Seque
 
 def spoken_words(words: Sequence[str], lexicon: Lexicon) -> list[str]:
     """Without the words that stand for silence or noise. An unknown word stays: it was said."""
-    return [word for word in words if lexicon.is_speech(word) or not (word in lexicon or is_tag(word))]
+    return [
+        word for word in words if lexicon.is_speech(word) or not (word in lexicon or lexicon.is_note(word))
+    ]
+
+
+def count_words(transcripts: Iterable[Sequence[str]], lexicon: Lexicon) -> Counter[str]:
+    """The transcripts' words and notes in the writer's spelling, without the punctuation round them."""
+    counts: Counter[str] = Counter()
+    for word, count in Counter(word for each in transcripts for word in lexicon.split(each)).items():
+        bare = lexicon.normalizer.strip(word) if lexicon.normalizer else word
+        counts[bare if bare and lexicon.readings(bare) == lexicon.readings(word) else word] += count
+    return counts
 
 
 def read_word_list(path: str | Path) -> list[str]:

@@ -36,7 +36,8 @@ class Segmentation:
     @classmethod
     def of(cls, path: Hypothesis) -> "Segmentation":
         """A segment for each state that the path visits."""
-        alignment, words = path.alignment, np.full(len(path.labels), NO_WORD)
+        alignment = path.alignment
+        words = np.full(len(path.labels), NO_WORD)
         for position, (first, end) in zip(path.words, path.word_phones.tolist(), strict=True):
             words[first:end] = position
         edges = np.append(0.0, np.cumsum(alignment.visits[:, FRAMES]))
@@ -66,13 +67,19 @@ def lists_phones(lexicon: Lexicon) -> bool:
 def tolerant_graphs(
     units: Units, lexicon: Lexicon, transcripts: Iterable[Sequence[str]], pause_cost: float
 ) -> list[Graph]:
-    """One for each transcript. In a long one, speech that was left out may come between any two words."""
-    pause, graphs = _PAUSE_IN_PHONES_LOG_PROB * lists_phones(lexicon) - pause_cost, []
-    for words in transcripts:
-        graphs.append(graph := transcript_graph(list(map(lexicon.pronunciations, words)), pause))
+    """One for each transcript, labelled by the positions in `lexicon.split` of it.
+
+    In a long one, speech that was left out may come between any two words.
+    """
+    pause_log_prob = _PAUSE_IN_PHONES_LOG_PROB * lists_phones(lexicon) - pause_cost
+    graphs = []
+    for words in map(lexicon.split, transcripts):
+        graph = transcript_graph([lexicon.pronunciations(word) for word in words], pause_log_prob)
         if len(words) >= _LONG_WORDS:
-            for node in sorted({0, *(arc.target for arcs in graph.arcs for arc in arcs if arc.ends_word)}):
+            word_ends = {arc.target for arcs in graph.arcs for arc in arcs if arc.ends_word}
+            for node in sorted({0, *word_ends}):
                 graph.arcs[node].append(PhoneArc(UNKNOWN_ID, node, True, NO_WORD, _UNTRANSCRIBED_LOG_PROB))
+        graphs.append(graph)
     return build_graphs(units, graphs)
 
 

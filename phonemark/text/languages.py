@@ -37,3 +37,7 @@ def lower(text: str, code: str = "") -> str:
     if text.isascii():
         return text.lower()
     return unicodedata.normalize("NFC", unicodedata.normalize("NFC", text).replace("İ", "i").lower())
+
+
+def upper(text: str, code: str = "") -> str:
+    return (text.replace("i", "İ") if without_region(code) in _DOTLESS_I else text).upper()

@@ -71,7 +71,7 @@ class Normalizer:
         return token[core.start() : core.end() + bool(closes)]  # word(s) keeps its bracket
 
     def words(self, line: str, vocabulary: Vocabulary = _NOTHING_LISTED) -> list[str]:
-        """What is said, by the usual reading and without notes. Unlisted words are in small letters."""
+        """What is said, by the usual reading and without notes. Unlisted words lose their capitals."""
         known = self._words_of_token[vocabulary]
         words: list[str] = []
         for token in self._tokens(line, vocabulary):
@@ -110,7 +110,7 @@ class Normalizer:
         if listed := self._listed(before, bare, after, vocabulary):
             return [self._phrase(word, vocabulary) for word in listed]
         text = plain(bare)
-        if not self._has_numeral(text) or len(text) > _LONGEST_NUMERAL:
+        if not self.has_numeral(text) or len(text) > _LONGEST_NUMERAL:
             return [self._parts(text, vocabulary)]
         ordinals = numerals.dotted_ordinals(text, self.language) if after.startswith(".") else []
         return self._read_out(text, ordinals, vocabulary)
@@ -119,6 +119,12 @@ class Normalizer:
         """A word as a lexicon would list it, in the writer's own case."""
         text = plain(self.strip(token))
         return regex.sub(f"[{MODIFIER_APOSTROPHES}]", "'", text) if "'" in self.letters else text
+
+    def has_numeral(self, text: str) -> bool:
+        """Whether the text has digits or signs that are not among the corpus's letters."""
+        found = numerals.NUMERAL_OR_SIGN.findall(_CLITIC_SIGN.sub("", text))
+        is_spelled = set(found) <= set(self.letters) and any(map(str.isalpha, text))
+        return bool(found) and not is_spelled
 
     def _said(self, token: str, vocabulary: Vocabulary) -> list[str]:
         if not vocabulary and not self.letters and (simple := _SIMPLE_WORD.fullmatch(token)):
@@ -164,7 +170,7 @@ class Normalizer:
         """The written words in one token, which together spell it."""
         if token in vocabulary or (token.isascii() and token.isalpha()) or vocabulary.find(self.strip(token)):
             return [token]
-        pieces = []
+        pieces: list[str] = []
         for index, part in enumerate(self._around_notes.split(token)):
             for stretch in [part] if index % 2 else _AFTER_BREAK.split(part):
                 is_unspaced = index % 2 == 0 and _HAS_UNSPACED.search(stretch)
@@ -184,7 +190,7 @@ class Normalizer:
         atoms = _ATOM.findall(text)
         if self.unspaced == "letters":
             return atoms
-        pieces = []
+        pieces: list[str] = []
         for piece in vocabulary.cut(atoms):
             if vocabulary.find(piece):
                 pieces.append(piece)
@@ -203,7 +209,9 @@ class Normalizer:
         if plain(before[-1:]) == "'" and "'" in plain(after):  # quotation marks
             lefts.reverse()
             rights.reverse()
-        forms = (left + bare + right for left in lefts for right in rights)
+        forms = [left + bare + right for left in lefts for right in rights]
+        if bare[0] in APOSTROPHES and bare[-1] in APOSTROPHES:  # quotation marks, though elsewhere letters
+            forms.append(bare[1:-1])
         word = next(filter(None, map(vocabulary.find, forms)), None) or vocabulary.find(bare + ".")
         if word and word.endswith(".") and len(bare) > 1 and (undotted := vocabulary.find(bare)):
             return list(dict.fromkeys([undotted, word]))  # "in." ends a sentence oftener than it is an inch
@@ -248,7 +256,7 @@ class Normalizer:
             words.append(clitic)
             word = rest
             head, mark, rest = word.partition("'")
-        return [*words, vocabulary.find(word) or self.lower(self.spelling(word))]
+        return [*words, vocabulary.find(word) or vocabulary.in_usual_case(self.spelling(word))]
 
     def _read_out(self, text: str, ordinals: list[str], vocabulary: Vocabulary) -> list[Reading]:
         """The readings whose words are all listed, if there are any such."""
@@ -261,11 +269,11 @@ class Normalizer:
             for each in said
         ]
         listed = [reading for reading in readings if all(word in vocabulary for word in reading)]
-        return list(dict.fromkeys(listed if listed and self.unspaced != "none" else readings))
+        return list(dict.fromkeys(listed if listed and self.unspaced == "lexicon" else readings))
 
     def _number_word(self, name: str, written: str, vocabulary: Vocabulary) -> Reading:
         """Many languages write a number as one word, which a lexicon has only in its parts."""
-        if self._has_numeral(name):  # it could not be read
+        if self.has_numeral(name):  # it could not be read
             return (vocabulary.find(name) or name,)
         words = self._parts(plain(name), vocabulary)
         if len(words) == 1 and words[0] not in vocabulary and name not in written:
@@ -276,11 +284,6 @@ class Normalizer:
             if all(parts) and self.unspaced == "lexicon":
                 return tuple(parts)
         return words
-
-    def _has_numeral(self, text: str) -> bool:
-        found = numerals.NUMERAL_OR_SIGN.findall(_CLITIC_SIGN.sub("", text))
-        is_spelled = set(found) <= set(self.letters) and any(map(str.isalpha, text))
-        return bool(found) and not is_spelled
 
     @cached_property
     def _marks(self) -> str:

@@ -5,10 +5,10 @@ import regex
 from phonemark.text.characters import UNSPACED
 
 _SPACED_LETTER = rf"(?![{UNSPACED}])[\p{{L}}\p{{M}}]"
-_BRACKETS = ["[]", "{}", "<>", "［］", "｛｝", "＜＞", "【】", "〔〕", "⟨⟩", "〈〉"]
+_BRACKETS = dict(zip("[{<［｛＜【〔⟨〈", "]}>］｝＞】〕⟩〉", strict=True))
 _BRACKETED = [
     rf"\{left}{{1,2}}(?![.… ]*\{right})[^\{left}\{right}]{{1,200}}\{right}{{1,2}}"
-    for left, right in _BRACKETS
+    for left, right in _BRACKETS.items()
 ]
 _ALWAYS = [*_BRACKETED, r"\(\([^()]{0,200}\)\)", r"(?<!\S)\+\+?\p{L}[^\s+]{0,40}\+\+?", r"(?<!\S)!(?i:sil)\b"]
 # Round brackets and stars also hold speech, so only up to three words with no numeral are a note.
@@ -20,7 +20,7 @@ _PART_OF_WORD = rf"(?<={_SPACED_LETTER})\[\p{{L}}{{1,2}}\]|\[\p{{L}}{{1,2}}\]{_S
 
 _NOTE = regex.compile(rf"(?!{_PART_OF_WORD})(?:{'|'.join(_ALWAYS + _IF_SHORT)})")
 _NOTE_IN_PROSE = regex.compile(rf"(?!{_PART_OF_WORD})(?:{'|'.join(_ALWAYS)})")
-OPENINGS = "".join(left for left, _ in _BRACKETS) + "(（*+"
+OPENINGS = "".join(_BRACKETS) + "(（*+"
 
 
 def note_pattern(round_notes: bool) -> regex.Pattern[str]:

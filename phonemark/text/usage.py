@@ -30,6 +30,10 @@ def letter_marks(counts: Mapping[str, int], language: str) -> str:
     return marks
 
 
+def is_unspaced_script(token: str) -> bool:
+    return _UNSPACED_RUN.search(token) is not None
+
+
 def lacks_spaces(counts: Mapping[str, int]) -> bool:
     """Whether text in Thai, Chinese and the like has sentences between its spaces, rather than words."""
     letters = squares = 0

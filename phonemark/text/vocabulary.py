@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from phonemark.text.characters import search_key
-from phonemark.text.languages import lower, standard_code
+from phonemark.text.languages import lower, standard_code, upper
 
 _MOST_ATOMS = 30  # in one word
 
@@ -29,6 +29,10 @@ class Vocabulary:
             return None
         small = lower(word, self._language)
         return small if small in self._words else self._by_key.get(search_key(word, self._language))
+
+    def in_usual_case(self, word: str) -> str:
+        """An unlisted word in small letters, or in capitals if the listed words are."""
+        return upper(word, self._language) if self._in_capitals else lower(word, self._language)
 
     def cut(self, atoms: Sequence[str], shortest: int = 1) -> list[str]:
         """Join the atoms into the fewest listed words that leave the fewest atoms over.
@@ -62,6 +66,10 @@ class Vocabulary:
     def longest_phrase(self) -> int:
         """The most words in one entry, such as 2 for "new york"."""
         return 1 + max((word.count(" ") for word in self._words), default=0)
+
+    @cached_property
+    def _in_capitals(self) -> bool:
+        return sum(map(str.isupper, self._words)) > 0.8 * len(self._words)
 
     @cached_property
     def _by_key(self) -> dict[str, str]:

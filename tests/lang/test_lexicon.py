@@ -53,7 +53,7 @@ def test_marks_survive_however_the_file_was_saved(lang, encoding):
     assert said(lexicon, "é") == ["e"] and said(lexicon, "jɛ̃") == ["j ɛ̃"]
 
 
-def test_only_the_file_name_says_that_a_number_is_a_probability(lang):
+def test_a_digit_is_a_phone_unless_the_file_has_probabilities(lang):
     assert said(lang("un", "un\t1 n\neux 2\n"), "un") == ["1 n"]
     lexicon = lang("un", "un 1 n\nun 0.25 2\n", "lexiconp.txt")
     assert said(lexicon, "un") == ["n", "2"]
@@ -67,7 +67,7 @@ def test_only_the_file_name_says_that_a_number_is_a_probability(lang):
         ("lexicon.txt", "#0 a", "the word '#0' is a reserved"),
         ("lexicon.txt", "<eps> a", "the word '<eps>' is a reserved"),
         ("lexicon.txt", "b #1", "the phone '#1' is a reserved"),
-        ("lexicon.txt", "b 0.5 a", "'0.5' looks like a probability"),
+        ("lexicon.txt", "b a 0.5", "'0.5' looks like a probability"),
         ("lexiconp.txt", "b a a", "'a' is not a probability"),
         ("lexiconp.txt", "b 0 a", "'0' is not a probability"),
         ("lexiconp.txt", "b 0.5", "'b' has no pronunciation"),
@@ -78,10 +78,9 @@ def test_bad_lines_are_cited(lang, name, line, message):
         lang("a", f"a 1 a\n{line}\n", name)
 
 
-@pytest.mark.parametrize("entries", ["YES Y EH S\n", "yes,Y EH S\n"])
-def test_a_lexicon_that_fits_no_word_is_refused(lang, entries):
+def test_a_lexicon_that_fits_no_word_is_refused(lang):
     with pytest.raises(InputError, match="none of the transcripts' words .yes."):
-        lang("yes", entries)
+        lang("yes", "no N OW\n")
 
 
 def test_kaldi_dict_dir(tmp_path):
@@ -102,16 +101,15 @@ def test_case_folding_and_near_matches(lang, caplog):
     )
     lexicon = lang(text, entries)
     assert unknown_words(lexicon, Counter(text.split())) == [
-        ("Please", 2, "please"),
-        ("daß", 1, "dass"),
         ("sixtythree", 1, "sixty-three"),
         ("color", 1, "colour"),
         ("zzz", 1, ""),
     ]
     warn_of_gaps(lexicon, Counter([*text.split(), "please", "dass"]))
-    assert "--fold-case would find 2" in caplog.text and "models are poor: k" in caplog.text
-    folded = lang(text, entries, fold_case=True)
-    assert said(folded, "Please") == ["p l"] and said(folded, "DAß") == ["d a s"]
+    assert "trained as spn: sixtythree color zzz;" in caplog.text and "models are poor: k" in caplog.text
+    assert said(lexicon, "Please") == ["p l"] and said(lexicon, "DAß") == ["d a s"]
+    assert said(lang("us", "us a\nUS u\n"), "US") == ["u"]
+    assert said(lang("us", "us a\nUS u\n", fold_case=True), "US") == ["a", "u"]
 
 
 @pytest.mark.parametrize(

@@ -10,14 +10,14 @@ def work(tmp_path_factory, run, root):
     (folder / "steps").symlink_to(root / "steps")
     (folder / "utils").symlink_to(root / "utils")
     (folder / "data").mkdir()
-    (folder / "data/text").write_text("u1 <s> go left\nu2 go Right\nu3 left\nu4\n")
+    (folder / "data/text").write_text("u1 <s> go left\nu2 go Rihgt\nu3 left\nu4\n")
     (folder / "my lexicon").write_text("go G OW\nleft L EH F T\nleft(2) L EH F\nright R AY T\nup AH P\n")
     run("steps/prepare_lang.sh --lexicon 'my lexicon' data lang", cwd=folder)
     return folder
 
 
 def test_unknown_words_are_listed_and_become_noise(work, run):
-    assert (work / "lang/oov_counts.txt").read_text() == "Right 1 right\n"
+    assert (work / "lang/oov_counts.txt").read_text() == "Rihgt 1 right\n"
     phones = run("cat data/text | words-to-phones lang ark:- ark,t:-", cwd=work).stdout
     assert [line.strip() for line in phones.splitlines()] == [
         "u1 G OW L EH F T",
@@ -115,3 +115,14 @@ def test_the_manuals_rules(work, run, root):
     run("echo 'k Tag sagen ich Sache Schatz' | prepare-lang --rules=german.rules ark:- german", cwd=work)
     phones = [line.split("\t")[2] for line in (work / "german/lexiconp.txt").read_text().splitlines()]
     assert phones == ["z a x e", "S a ts", "t a k", "i C", "z a g e n", "z a g n"]
+
+
+def test_written_text_is_modelled_and_scored_as_plain_words(work, run):
+    (work / "written").write_text("u1 “Go left,” [door slams] 2 UP-right!\n", encoding="utf-8")
+    (work / "stressed.csv").write_text("word;phones\ngo;G OW1\nleft;L\ntwo;T UW1\nup;AH1\nright;R AY2\n")
+    run("prepare-lang --language=en --strip-stress --lexicon=stressed.csv ark:written en", cwd=work)
+    assert run("words-to-phones en ark:written ark,t:-", cwd=work).stdout.split()[1:] == (
+        "G OW L spn T UW AH R AY".split()
+    )
+    scored = run("echo u1 go left two up right | compute-errors --lang=en ark:written ark:-", cwd=work)
+    assert "%WER 0.00 [ 0 / 5," in scored.stdout
