@@ -1,6 +1,5 @@
 """One record of a Kaldi table, in binary or in text: a matrix, a vector, integers, pairs or tokens."""
 
-import importlib
 import io
 import re
 import struct
@@ -72,11 +71,12 @@ def write_record(value: Record, text: bool, compress: bool = False) -> bytes:
 def require_kaldiio() -> ModuleType:
     """kaldiio's coder of matrices. Its licence is not open source, so nothing but compression may need it."""
     try:
-        return importlib.import_module("kaldiio.matio")
+        from kaldiio import matio
     except ImportError as error:
         raise InputError(
             f"compressed matrices need the package kaldiio ({error}); install it, or do without compression"
         ) from None
+    return matio
 
 
 def _rows(value: Array, form: str) -> list[str]:

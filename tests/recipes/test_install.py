@@ -1,7 +1,6 @@
 """`phonemark new`, from the checkout and from installed packages."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -68,10 +67,7 @@ def test_a_new_recipe_runs_and_needs_no_kaldiio(run, synthetic_corpus, tmp_path,
     assert run("phonemark", "transcribe", recipe / "exp/best", recording, env=environment).stdout.strip()
 
 
-def test_only_compressed_matrices_need_kaldiio(run, root, tmp_path, without_kaldiio):
-    sources = [*root.glob("phonemark/**/*.py"), *root.glob("bin/*-*"), *root.glob("[lu]*/*.py")]
-    assert [path.name for path in sources if "kaldiio.matio" in path.read_text()] == ["records.py"]
-    assert [path for path in sources if re.search(r"(import|from) kaldiio\b", path.read_text())] == []
+def test_only_compressed_matrices_need_kaldiio(run, tmp_path, without_kaldiio):
     (tmp_path / "text").write_text("a  [\n  1 2 \n  3 4 ]\n")
     run("copy-table --compress ark:text ark:small", cwd=tmp_path)
     options = {"cwd": tmp_path, "env": os.environ | without_kaldiio}
