@@ -1,24 +1,25 @@
-"""Audio of any format that libsndfile reads, as one channel at one scale."""
+"""Audio of any format, as one channel at one scale."""
 
-import io
 import logging
 import subprocess
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import soundfile
 
 from phonemark.arrays import Floats
 from phonemark.errors import InputError
+from phonemark.io.sndfile import Unsuited, open_sndfile
+from phonemark.io.sound import FULL_SCALE as FULL_SCALE
+from phonemark.io.sound import Sound
 from phonemark.io.streams import SHELL
 
 log = logging.getLogger(__name__)
-FULL_SCALE = 32768.0
 MAX_OVERSHOOT = 0.5  # seconds by which a segment may pass its recording's end
-_FRAMES_AT_ONCE = 1 << 19
 RATES = range(1000, 768_001)
+_LEAST_TO_COMPARE = 1000  # samples; fewer say little of how channels relate
+_CANCELLED = 0.25  # of the energy that the sum of unrelated channels has
 
 
 @dataclass
@@ -48,77 +49,97 @@ class Audio:
         )
 
 
+class Mixer:
+    """Averages a recording's channels, piece by piece. Those that would cancel are turned over first."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._signs: Floats | None = None
+
+    def mix(self, frames: Floats) -> Floats:
+        """From samples × channels to samples."""
+        if frames.shape[1] == 1:
+            return frames[:, 0]
+        if len(frames) >= _LEAST_TO_COMPARE:
+            self._check_signs(frames)
+        return (frames if self._signs is None else frames * self._signs).mean(axis=1, dtype=np.float32)
+
+    def _check_signs(self, frames: Floats) -> None:
+        covariance = np.cov(frames[:: 1 + len(frames) // 50_000].T)
+        signs = np.ones(len(covariance)) if self._signs is None else self._signs
+        if signs @ covariance @ signs < _CANCELLED * covariance.trace():
+            if self._signs is None:
+                log.warning("%s: its channels cancel each other, so one is inverted to mix them", self._name)
+            energies = covariance.diagonal()
+            first_loud = np.argmax(energies >= energies.max() / 10)
+            self._signs = np.where(covariance[first_loud] < 0, -1, 1).astype(np.float32)
+
+
 def read_audio(source: str | Path, rate: int | None = None, channel: int | None = None) -> Audio:
     """From a file, or a wav.scp command: a `str` that ends in |. Without a `channel`, all are mixed."""
-    with _open(source) as sound:
-        if channel is not None and not 0 <= channel < sound.channels:
-            raise InputError(f"{source}: has no channel {channel}; its {sound.channels} are numbered from 0")
-        resampler, pieces = None, list[Floats]()
-        # Piece by piece, so that a long file is never whole at its own rate.
-        if rate and rate != sound.samplerate:
-            import soxr
-
-            resampler = soxr.ResampleStream(sound.samplerate, rate, 1)
-        is_last = False
-        while not is_last:
-            mono = _next_piece(sound, channel, source)
-            is_last = len(mono) < _FRAMES_AT_ONCE
-            pieces.append(resampler.resample_chunk(mono, is_last) if resampler else mono)
-        return Audio(pieces[0] if len(pieces) == 1 else np.concatenate(pieces), rate or sound.samplerate)
+    sound = open_sound(source)
+    if channel is not None and not 0 <= channel < sound.channels:
+        raise InputError(f"{source}: has no channel {channel}; its {sound.channels} are numbered from 0")
+    mixer = Mixer(str(source))
+    mono = (mixer.mix(frames) if channel is None else frames[:, channel].copy() for frames in pieces(sound))
+    # Piece by piece, so that a long file is never whole at its own rate.
+    parts = list(_resampled(mono, sound.rate, rate) if rate and rate != sound.rate else mono)
+    samples = parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, np.float32), *parts])
+    return Audio(samples, rate or sound.rate)
 
 
 def audio_header(source: str | Path) -> tuple[int, float]:
-    """The sample rate and the duration, without decoding."""
-    with _open(source) as sound:
-        return sound.samplerate, sound.frames / sound.samplerate
+    """The sample rate and the duration. A file is decoded only if its header cannot be trusted."""
+    sound = open_sound(source)
+    return sound.rate, duration_of(sound)
 
 
-def _next_piece(sound: Any, channel: int | None, source: str | Path) -> Floats:
-    is_16_bit = sound.subtype == "PCM_16"  # the usual kind needs no scaling and no check
-    try:
-        frames = sound.read(_FRAMES_AT_ONCE, "int16" if is_16_bit else "float32", always_2d=True)
-    except soundfile.LibsndfileError as error:
-        raise InputError(f"{source}: the audio is damaged: {error.error_string}") from None
-    mixes = channel is None and sound.channels > 1
-    mono = frames.mean(axis=1, dtype=np.float32) if mixes else frames[:, channel or 0]
-    if is_16_bit:
-        return mono.astype(np.float32)
-    if not (np.abs(mono) < 1e9).all():
-        raise InputError(f"{source}: holds samples that are not finite numbers")
-    return mono * np.float32(FULL_SCALE)
+def duration_of(sound: Sound) -> float:
+    """This uses up the pieces of a sound that does not know its duration."""
+    return sum(map(len, pieces(sound))) / sound.rate if sound.duration is None else sound.duration
 
 
-def _open(source: str | Path) -> Any:
-    content: Any = source
-    if isinstance(source, str) and source.endswith("|"):
-        done = subprocess.run(
-            [*SHELL, source[:-1]], capture_output=True, stdin=subprocess.DEVNULL, check=False
-        )
-        if done.returncode:
-            said = " ".join(done.stderr.decode(errors="replace").split())[-300:]
-            raise InputError(
-                f"the command '{source[:-1].strip()}' failed with status {done.returncode}: {said}"
-            )
-        content = io.BytesIO(_with_true_size(done.stdout))
-    elif not Path(source).is_file():
+def open_sound(source: str | Path) -> Sound:
+    content = _output_of(source[:-1]) if isinstance(source, str) and source.endswith("|") else Path(source)
+    if isinstance(content, Path) and not content.is_file():
         raise InputError(f"{source}: no such file")
     try:
-        sound = soundfile.SoundFile(content)
-        if sound.frames == 0 and content is source:
-            sound.close()
-            sound = soundfile.SoundFile(io.BytesIO(_with_true_size(Path(source).read_bytes())))
-    except (soundfile.LibsndfileError, TypeError) as error:
-        cause = getattr(error, "error_string", "It has no header.")
-        raise InputError(f"{source}: cannot be read as audio: {cause} Convert it to WAV or FLAC") from None
-    if sound.samplerate not in RATES:
-        raise InputError(f"{source}: claims {sound.samplerate} samples a second; its header is damaged")
+        sound = open_sndfile(content, str(source))
+    except PermissionError as error:
+        raise InputError(f"{source}: {error.strerror}") from None
+    except Unsuited as cause:
+        from phonemark.io.media import open_media  # loads FFmpeg, which most corpora never need
+
+        if (media := open_media(content, str(source))) is None:
+            raise InputError(
+                f"{source}: cannot be read as audio: {cause} Convert it to WAV or FLAC"
+            ) from None
+        sound = media
+    if sound.rate not in RATES:
+        raise InputError(f"{source}: claims {sound.rate} samples a second; its header is damaged")
     return sound
 
 
-def _with_true_size(wav: bytes) -> bytes:
-    """A WAV that was written to a pipe may say that its data has size 0."""
-    at = wav.find(b"data\0\0\0\0", 12, 4096) if wav.startswith(b"RIFF") else -1
-    if at < 0:
-        return wav
-    whole, data = (len(wav) - 8).to_bytes(4, "little"), (len(wav) - at - 8).to_bytes(4, "little")
-    return b"RIFF" + whole + wav[8 : at + 4] + data + wav[at + 8 :]
+def pieces(sound: Sound) -> Iterator[Floats]:
+    """Samples × channels, with the rate and the channels that the sound starts with."""
+    for frames, rate in sound.pieces:
+        if frames.shape[1] != sound.channels:
+            frames = np.repeat(frames.mean(axis=1, keepdims=True), sound.channels, axis=1)
+        yield Audio(frames, rate).resampled(sound.rate).samples
+
+
+def _resampled(parts: Iterator[Floats], rate: int, new_rate: int) -> Iterator[Floats]:
+    import soxr
+
+    resampler = soxr.ResampleStream(rate, new_rate, 1)
+    for part in parts:
+        yield resampler.resample_chunk(part)
+    yield resampler.resample_chunk(np.zeros(0, np.float32), last=True)
+
+
+def _output_of(command: str) -> bytes:
+    done = subprocess.run([*SHELL, command], capture_output=True, stdin=subprocess.DEVNULL, check=False)
+    if done.returncode:
+        said = " ".join(done.stderr.decode(errors="replace").split())[-300:]
+        raise InputError(f"the command '{command.strip()}' failed with status {done.returncode}: {said}")
+    return done.stdout

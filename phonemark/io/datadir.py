@@ -1,6 +1,7 @@
 """Kaldi's data dirs: wav.scp or feats.scp, and optionally text, utt2spk, segments and utt2dur."""
 
 import math
+import re
 import shutil
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -37,6 +38,7 @@ class DataDir:
     durations: dict[str, float] = field(default_factory=dict)
     feats: dict[str, str] = field(default_factory=dict)  # feats.scp
     frames: dict[str, int] = field(default_factory=dict)
+    channels: dict[str, int] = field(default_factory=dict)  # of segments that have one; others are mixed
 
     @cached_property
     def utterances(self) -> list[str]:
@@ -65,13 +67,21 @@ class DataDir:
         return True
 
     def audio(self, key: str, rate: int | None = None, channel: int | None = None) -> "Audio":
-        if self.segments:
-            return _last_recording(self.source(key), rate, channel).cut(*self.segments[key][1:])
-        return _last_recording.__wrapped__(self.source(key), rate, channel)
+        """From `channel`; without it, from the segment's own, or else from all."""
+        from phonemark.io.audio import read_audio
+
+        source = self.source(key)
+        if not self.segments:
+            return read_audio(source, rate, channel)
+        channel = self.channels.get(key) if channel is None else channel
+        by_channel = _last_recording(source, rate)
+        if channel not in by_channel:
+            by_channel[channel] = read_audio(source, rate, channel)
+        return by_channel[channel].cut(self.segments[key].start, self.segments[key].end)
 
     def subset(self, keys: Iterable[str]) -> "DataDir":
         kept = set(keys)
-        names = "utt2spk", "text", "segments", "durations", "feats", "frames"
+        names = "utt2spk", "text", "segments", "durations", "feats", "frames", "channels"
         tables: dict[str, Any] = {
             name: {k: v for k, v in getattr(self, name).items() if k in kept} for name in names
         }
@@ -80,10 +90,9 @@ class DataDir:
 
 
 @lru_cache(maxsize=1)
-def _last_recording(source: str, rate: int | None, channel: int | None) -> "Audio":
-    from phonemark.io.audio import read_audio
-
-    return read_audio(source, rate, channel)
+def _last_recording(source: str, rate: int | None) -> dict[int | None, "Audio"]:
+    """Holds the channels that have been read, for as long as segments come from this recording."""
+    return {}
 
 
 def read_data_dir(path: str | Path, problems: list[str] | None = None) -> DataDir:
@@ -103,8 +112,10 @@ def read_data_dir(path: str | Path, problems: list[str] | None = None) -> DataDi
         return rows
 
     recordings = {key: locate(entry, path) for key, entry in table("wav.scp", "recording audio").items()}
-    segments = {k: parse_segment(v) for k, v in table("segments", "utterance recording start end", 3).items()}
-    feats, speakers = table("feats.scp", "utterance location"), table("utt2spk", "utterance speaker", 1)
+    segment_lines = table("segments", "utterance recording start end")
+    segments = {key: parse_segment(rest) for key, rest in segment_lines.items()}
+    feats = table("feats.scp", "utterance location")
+    speakers = table("utt2spk", "utterance speaker", 1)
     if not speakers:
         speakers = {key: speaker for speaker, keys in table("spk2utt").items() for key in tokens(keys)}
     data = DataDir(
@@ -116,6 +127,7 @@ def read_data_dir(path: str | Path, problems: list[str] | None = None) -> DataDi
         {key: float(value) for key, value in table("utt2dur", "utterance seconds", 1).items()},
         feats,
         {key: int(float(value)) for key, value in table("utt2num_frames", "utterance frames", 1).items()},
+        _channels(segment_lines),
     )
     if found and problems is None:
         raise InputError("\n".join(found[:50]) + f"\n... and {len(found) - 50} more" * (len(found) > 50))
@@ -127,17 +139,20 @@ def read_recordings(rspecifier: str, segments_file: Path | None) -> DataDir:
     name = Specifier.parse(rspecifier).scp
     if name is None:
         raise InputError(f"'{rspecifier}': audio is read through a script file, as scp:wav.scp")
-    folder, segments = Path(name).parent, {}
+    folder = Path(name).parent
+    segment_lines = {}
     recordings = {key: locate(entry, folder) for key, (_, entry) in read_keyed(name, compose=False)}
     for key, (number, rest) in read_keyed(segments_file) if segments_file else ():
         if not _valid("segments", rest):
             raise InputError(
                 f"{segments_file}:{number}: expected 'utterance recording start end', in that order"
             )
-        segments[key] = parse_segment(rest)
+        segment_lines[key] = rest
+    segments = {key: parse_segment(rest) for key, rest in segment_lines.items()}
     if not recordings or (segments_file and not segments):
         raise InputError(f"{segments_file if recordings else name}: is empty")
-    return DataDir(folder, recordings, {key: key for key in segments or recordings}, segments=segments)
+    speakers = {key: key for key in segments or recordings}
+    return DataDir(folder, recordings, speakers, segments=segments, channels=_channels(segment_lines))
 
 
 def write_data_dir(path: str | Path, data: DataDir) -> None:
@@ -146,7 +161,10 @@ def write_data_dir(path: str | Path, data: DataDir) -> None:
     files = {
         "wav.scp": data.recordings,
         "text": {key: " ".join(words) for key, words in data.text.items()},
-        "segments": {key: " ".join(map(str, segment)) for key, segment in data.segments.items()},
+        "segments": {
+            key: " ".join(map(str, [*segment, data.channels.get(key, "")]))
+            for key, segment in data.segments.items()
+        },
         "utt2spk": data.utt2spk,
         "spk2utt": {speaker: " ".join(keys) for speaker, keys in data.spk2utt.items()},
         "utt2dur": {key: round(seconds, 7) for key, seconds in data.durations.items()},
@@ -165,12 +183,20 @@ def write_data_dir(path: str | Path, data: DataDir) -> None:
 
 
 def parse_segment(rest: str) -> Segment:
-    """Raises ValueError for anything but "recording start end" with the end after the start."""
-    recording, start, end = tokens(rest)
+    """Raises ValueError for anything but "recording start end [channel]" with the end after the start."""
+    recording, start, end, *channel = tokens(rest)
+    if not re.fullmatch("[0-9]{0,3}", " ".join(channel)):
+        raise ValueError(rest)
     segment = Segment(recording, float(start), float(end))
     if not (0 <= segment.start < math.inf and (segment.start < segment.end < math.inf or segment.end == -1)):
         raise ValueError(rest)
     return segment
+
+
+def _channels(segment_lines: dict[str, str]) -> dict[str, int]:
+    """As in Kaldi, a segment's line may end in its channel, counted from 0."""
+    columns = {key: tokens(rest) for key, rest in segment_lines.items()}
+    return {key: int(found[3]) for key, found in columns.items() if len(found) > 3}
 
 
 def _valid(name: str, rest: str) -> bool:
