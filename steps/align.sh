@@ -5,6 +5,7 @@
 reference= # CTM file or folder of TextGrids to score the phone boundaries against
 utt2group= # file of each utterance's group, such as utt2spk; each is scored apart too
 config=    # options of align-transcripts
+elan=false # write ELAN files too
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 4 "$@"
 data=$1 lang=$2 system=$3 dir=$4
@@ -15,6 +16,8 @@ described() { cat "$1"/{wav.scp,segments,utt2spk,utt2dur,text} 2>/dev/null | cks
 # A step of its own, so that a new reference is scored without aligning again.
 align() (
   _settings=("$config")
+  options=(--config="$config")
+  if $elan; then _settings+=(elan) options+=(--elan); fi
   begin_step "$dir" "$system/final.mdl" "$lang" "$data" "$config"
   featured=$data
   [ "$(described "$data")" != "$(described "$system/feats")" ] || featured=$system/feats
@@ -27,8 +30,9 @@ align() (
     "$PHONEMARK_ROOT/steps/make_feats.sh" --feats-config "$dir/log/feats.conf" \
       --normalize-config "$dir/log/normalize.conf" "$data" "$featured"
   fi
-  run_on_corpus "$featured" "$dir/log/align.log" align-transcripts --config="$config" \
+  run_on_corpus "$featured" "$dir/log/align.log" align-transcripts "${options[@]}" \
     "$system/final.mdl" "$lang" "$featured" "$dir"
+  [ ! -f "$dir/kept.txt" ] || head -n 10 "$dir/kept.txt" | sed 's/^/  /'
   rm -rf "$dir/feats"
   end_step
 )

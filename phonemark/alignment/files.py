@@ -1,75 +1,116 @@
-"""Writing alignments as CTM, CSV and TextGrids, with times counted from the start of each recording."""
+"""Writing a corpus's alignments, with times counted from the start of each recording."""
 
-import shutil
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+from phonemark.alignment.annotations import write_annotations
+from phonemark.alignment.suspects import find_suspects
 from phonemark.alignment.tiers import Tiers, tiers_of
 from phonemark.alignment.timing import Timing
 from phonemark.errors import InputError
+from phonemark.io.atomic import atomic_write
 from phonemark.io.audio import audio_header
 from phonemark.io.ctm import Interval, write_ctm
-from phonemark.io.datadir import DataDir
-from phonemark.io.sheets import safe_file_name, write_csv
-from phonemark.io.textgrid import write_textgrid
+from phonemark.io.datadir import DataDir, Segment
+from phonemark.io.generated import regenerating
+from phonemark.io.sheets import safe_file_name, write_csv, write_tsv
 from phonemark.lang.lexicon import SILENCE, Lexicon
 
+KEPT = "kept.txt"  # says which of the user's files the last run kept, and where
 _WHERE = ["recording", "utterance", "speaker"]
 _WHEN = ["start", "end", "duration", "confidence"]
+# People correct these by hand, and no later step reads them, so a corrected one keeps its place.
+_CORRECTED_IN_PLACE = [".TextGrid", ".eaf", ".csv"]
+
+Recordings = dict[str, dict[str, Tiers]]  # by recording, and then by utterance in the order of time
 
 
-def write_alignment_dir(folder: Path, data: DataDir, lexicon: Lexicon, timings: Mapping[str, Timing]) -> None:
-    recordings: dict[str, dict[str, Tiers]] = defaultdict(dict)
-    for key in sorted(timings, key=lambda key: (data.segments[key][:2] if data.segments else (), key)):
-        recording, start = data.segments[key][:2] if data.segments else (key, 0.0)
+def write_alignment_dir(
+    folder: Path, data: DataDir, lexicon: Lexicon, results: Mapping[str, Timing | str], elan: bool = False
+) -> list[str]:
+    """`results` has each utterance's timing, or why it has none. Returns what the user should be told."""
+    timings = {key: result for key, result in results.items() if isinstance(result, Timing)}
+    failures = [(key, reason) for key, reason in results.items() if key not in timings]
+    suspects = [
+        (key, f"{misfit:.3f}", why, " ".join(data.text[key])[:200])
+        for key, misfit, why in find_suspects(timings)
+    ]
+    recordings = _by_recording(data, lexicon, timings)
+
+    with regenerating(folder, ["textgrids/*.TextGrid"], _CORRECTED_IN_PLACE, "phones.ctm") as output:
+        write_tsv(output.staging / "failed.tsv", ["utterance", "reason"], failures)
+        write_tsv(output.staging / "suspects.tsv", ["utterance", "misfit", "reason", "transcript"], suspects)
+        for recording, utterances in recordings.items():
+            _write_recording(output.staging, data, recording, utterances, elan)
+        _write_sheets(output.staging, data, recordings)
+        _write_ctms(output.staging, data, recordings)
+    (folder / KEPT).unlink(missing_ok=True)
+
+    warnings = []
+    if output.kept:
+        with atomic_write(folder / KEPT) as stream:
+            stream.writelines(f"{line}\n" for line in output.kept)
+        warnings.append(f"kept {len(output.kept)} files that may hold your corrections; see {folder / KEPT}")
+    if suspects:
+        warnings.append(
+            f"{len(suspects)} transcripts may not match their audio; see {folder / 'suspects.tsv'}"
+        )
+    return warnings
+
+
+def write_tiers(path: str | Path, duration: float, utterances: Sequence[Tiers]) -> None:
+    """The annotation file of a recording with one speaker."""
+    write_annotations(path, duration, {"": utterances})
+
+
+def _by_recording(data: DataDir, lexicon: Lexicon, timings: Mapping[str, Timing]) -> Recordings:
+    segments = {key: data.segments.get(key, Segment(key, 0.0, -1.0)) for key in timings}
+    recordings: Recordings = defaultdict(dict)
+    for key in sorted(timings, key=lambda key: (segments[key].recording, segments[key].start, key)):
+        recording, start, _ = segments[key]
         end = start + (data.durations.get(key) or _duration(data, key, timings[key]))
         recordings[recording][key] = tiers_of(timings[key], lexicon, data.text[key], start, end)
+    return recordings
 
-    shutil.rmtree(folder / "textgrids", ignore_errors=True)
-    (folder / "textgrids").mkdir(parents=True)
-    for recording, utterances in recordings.items():
-        duration = max(tiers.utterance.end for tiers in utterances.values())
-        if data.segments and recording in data.recordings:
-            duration = audio_header(data.recordings[recording])[1]
-        write_tiers(
-            folder / "textgrids" / f"{safe_file_name(recording)}.TextGrid",
-            duration,
-            list(utterances.values()),
-        )
+
+def _write_recording(
+    folder: Path, data: DataDir, recording: str, utterances: dict[str, Tiers], elan: bool
+) -> None:
+    source = data.recordings.get(recording, "")
+    duration = max(tiers.utterance.end for tiers in utterances.values())
+    if data.segments and source:
+        duration = audio_header(source)[1]
+    speakers = defaultdict(list)
+    for key, tiers in utterances.items():
+        is_named = data.utt2spk[key] != key
+        speakers[data.utt2spk[key] if is_named else ""].append(tiers)
+    name = safe_file_name(recording)
+    write_annotations(folder / "textgrids" / f"{name}.TextGrid", duration, speakers)
+    if elan:
+        linked = Path(source) if source and not source.endswith("|") else None
+        write_annotations(folder / "elan" / f"{name}.eaf", duration, speakers, linked)
+
+
+def _write_sheets(folder: Path, data: DataDir, recordings: Recordings) -> None:
     rows = [
-        ([name, key, data.utt2spk[key]], tiers)
-        for name, of in recordings.items()
-        for key, tiers in of.items()
+        ([recording, key, data.utt2spk[key]], tiers)
+        for recording, utterances in recordings.items()
+        for key, tiers in utterances.items()
     ]
     words = ([*where, word.label, *_when(word)] for where, tiers in rows for word in tiers.words)
     write_csv(folder / "words.csv", [*_WHERE, "word", *_WHEN], words)
     phones = ([*where, *row] for where, tiers in rows for row in _phone_rows(tiers))
     write_csv(folder / "phones.csv", [*_WHERE, "word", "phone", *_WHEN, "point"], phones)
+
+
+def _write_ctms(folder: Path, data: DataDir, recordings: Recordings) -> None:
     for tier in "points", "words", "phones":
-        joined = {
-            name: [i for tiers in of.values() for i in getattr(tiers, tier)]
-            for name, of in recordings.items()
-        }
-        write_ctm(folder / f"{tier}.ctm", joined)
-
-
-def write_tiers(path: str | Path, duration: float, utterances: Sequence[Tiers]) -> None:
-    """A TextGrid. An utterance that overlaps an earlier one goes to further tiers: "words 2" and so on."""
-    lanes: list[list[Tiers]] = []
-    for tiers in utterances:
-        free = next((lane for lane in lanes if lane[-1].utterance.end <= tiers.utterance.start + 1e-3), None)
-        if free is None:
-            lanes.append(free := [])
-        free.append(tiers)
-    intervals, points = {}, {}
-    for number, lane in enumerate(lanes, 1):
-        suffix = f" {number}" * (number > 1)
-        intervals["words" + suffix] = [word for tiers in lane for word in tiers.words]
-        intervals["phones" + suffix] = [phone for tiers in lane for phone in tiers.phones]
-        intervals["utterances" + suffix] = [tiers.utterance for tiers in lane]
-        points["points" + suffix] = [point for tiers in lane for point in tiers.points]
-    write_textgrid(path, duration, intervals, points)
+        by_channel: dict[str, list[Interval]] = defaultdict(list)
+        for recording, utterances in recordings.items():
+            for key, tiers in utterances.items():
+                by_channel[f"{recording} {data.channels.get(key, 0) + 1}"] += getattr(tiers, tier)
+        write_ctm(folder / f"{tier}.ctm", by_channel)
 
 
 def _duration(data: DataDir, key: str, timing: Timing) -> float:
@@ -92,5 +133,6 @@ def _phone_rows(tiers: Tiers) -> Iterator[list[str]]:
 
 
 def _when(interval: Interval) -> list[str]:
-    start, end = round(interval.start, 3), round(interval.end, 3)
+    start = round(interval.start, 3)
+    end = round(interval.end, 3)
     return [f"{start:.3f}", f"{end:.3f}", f"{end - start:.3f}", f"{interval.confidence:.2f}"]

@@ -116,3 +116,16 @@ def test_the_manuals_examples_run(run, root, synthetic_corpus, tmp_path):
     for name, paused in ("ali_train", True), ("ali_no_pauses", False):
         aligned = read_ctm(tmp_path / "my/work/exp/aligner" / name / "phones.ctm").values()
         assert any(phone.label == "sil" for phones in aligned for phone in phones[1:-1]) == paused
+
+
+def test_aligning_again_keeps_corrections_and_says_so(run, work):
+    shutil.copytree(work / "exp/aligner/ali_train", work / "again")
+    corrected = [work / "again/textgrids/s0-000.TextGrid", work / "again/words.csv"]
+    for path in corrected:
+        path.write_text("corrected")
+    said = run(
+        "PHONEMARK_REDO=4 steps/align.sh --nj 1 data/train data/lang exp/aligner again", cwd=work
+    ).stdout
+    assert [path.read_text() for path in corrected] == ["corrected"] * 2
+    assert "fresh/textgrids/s0-000.TextGrid" in said
+    assert read_textgrid(work / "again/fresh/textgrids/s0-000.TextGrid")["words"]
