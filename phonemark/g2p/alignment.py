@@ -19,6 +19,7 @@ MOST_SYMBOLS = 100  # letters or phones in an entry; the work grows with the squ
 _ITERATIONS = 8
 _SPARE_PHONES = 2  # a chunk may be this much longer than its entry's phones per letter, rounded up
 _UNEVEN_WEIGHT = 0.1  # at first, a chunk weighs this much less for each phone more or fewer than one
+_LONG_WEIGHT = 0.1  # later, for each phone more than one; plain EM lets a few letters take all the phones
 _FLOOR = 1e-30  # of a probability, so that every entry keeps an alignment
 
 
@@ -56,9 +57,10 @@ def chunk_sizes(spellings: Sequence[str], pronunciations: Sequence[Sequence[str]
     """How many phones each letter says in its entry's likeliest alignment, for all letters end to end."""
     candidates = list_candidates(Sequences.numbered(spellings), Sequences.numbered(pronunciations))
     probabilities = _UNEVEN_WEIGHT ** np.abs(candidates.size - 1.0)
+    prior = _LONG_WEIGHT ** np.maximum(candidates.size - 1, 0)
     for _ in range(_ITERATIONS):
         counts = expected_counts(candidates, probabilities) + _FLOOR
-        probabilities = counts / np.bincount(candidates.letter, counts)[candidates.letter]
+        probabilities = prior * counts / np.bincount(candidates.letter, counts)[candidates.letter]
     return _best_sizes(candidates, np.log(probabilities))
 
 

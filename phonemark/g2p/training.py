@@ -19,12 +19,13 @@ from phonemark.lm.options import NgramOptions
 logger = logging.getLogger(__name__)
 
 Chunk = tuple[str, ...]
-_TAGGER_WEIGHT = 0.6
-_NGRAM_WEIGHT = 0.25
+# The weights' ratio gives the fewest errors on held-out words, and their size makes the probabilities honest.
+_TAGGER_WEIGHT = 0.4
+_NGRAM_WEIGHT = 0.2
 _MOST_LABELS = 256  # the rarest chunks share the tagger's last label
 _MOST_EPOCHS = 15
-_TAGGED_LETTERS = 2_000_000  # about as many as the tagger reads, in all its epochs, of a large lexicon
-_LETTERS_PER_COUNT = 100_000  # a history must be seen once more for each so many letters of the lexicon
+_TAGGED_LETTERS = 1_200_000  # about as many as the tagger reads, in all its epochs, of a large lexicon
+_LETTERS_PER_COUNT = 150_000  # a history must be seen once more for each so many letters of the lexicon
 
 
 def estimate_g2p(entries: Iterable[tuple[str, Sequence[str]]], options: G2pOptions) -> G2pModel:
