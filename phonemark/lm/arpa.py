@@ -30,7 +30,7 @@ MAX_BYTES = 4 << 30  # unpacked
 MAX_ORDER = 100
 _LN_10 = math.log(10)
 _LOG_ZERO = -99.0  # the format's custom, in base 10
-_BLOCK_BYTES = 1 << 23
+_BLOCK_BYTES = 1 << 25
 _BLOCK_ROWS = 1 << 18
 _COUNT = re.compile(r"ngram\s+([0-9]{1,3})\s*=\s*([0-9]{1,18})")
 _SECTION = re.compile(r"\\([1-9][0-9]{0,2})-grams:")

@@ -16,3 +16,13 @@ class NgramOptions:
     def __post_init__(self) -> None:
         if not 1 <= self.order <= 20:
             raise InputError(f"--order={self.order}: choose an order from 1 to 20")
+
+
+@dataclass(frozen=True)
+class PruningOptions:
+    prune_threshold: float = option(0.0, "drop n-grams that lower the perplexity by a smaller share, as 1e-7")
+    max_ngrams: int = option(0, "prune to this many n-grams at most; 0 sets no limit")
+
+    def __post_init__(self) -> None:
+        if not (self.prune_threshold >= 0 and self.max_ngrams >= 0):
+            raise InputError("--prune-threshold and --max-ngrams cannot be negative")

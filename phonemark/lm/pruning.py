@@ -8,7 +8,6 @@ write, and the n-grams that stay are fitted to that text again.
 import numpy as np
 
 from phonemark.arrays import Array, Floats
-from phonemark.errors import InputError
 from phonemark.lm.ngram import NgramModel
 from phonemark.lm.trie import Level, subtree, sum_by, with_parts
 from phonemark.lm.usage import Usage, usage_of
@@ -24,8 +23,6 @@ def prune_model(model: NgramModel, threshold: float = 0.0, max_ngrams: int = 0) 
     With `max_ngrams`, the threshold rises until no more than that are left. All 1-grams stay in any case,
     and so do the parts of an n-gram that stays.
     """
-    if not (threshold >= 0 and max_ngrams >= 0):
-        raise InputError("the threshold and the number of n-grams to prune to cannot be negative")
     if model.order == 1 or not (threshold or 0 < max_ngrams < model.num_ngrams):
         return model
     usage = usage_of(model)

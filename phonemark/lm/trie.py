@@ -81,8 +81,13 @@ def levels_of(num_symbols: int, tables: Sequence[Ints]) -> tuple[list[Level], li
             n: [key_of(stretches[n][i], tables[n - 1][:, i + length - 1]) for i in range(n - length + 1)]
             for n in range(length, len(tables) + 1)
         }
-        level = level_above(levels[-1], distinct(np.concatenate([key for n in keys for key in keys[n]])))
-        stretches = {n: [level.find(key) for key in keys[n]] for n in keys}
+        all_keys = distinct(np.concatenate([key for n in keys for key in keys[n]]))
+        level = Level(all_keys, np.empty(len(all_keys), np.int32))
+        for n in keys:
+            shorter_forms = stretches[n][1:]
+            stretches[n] = [level.find(key) for key in keys[n]]
+            for found, shorter in zip(stretches[n], shorter_forms, strict=True):
+                level.shorter[found] = shorter
         levels.append(level)
         numbers.append(stretches[length][0])
     return levels, numbers

@@ -37,7 +37,7 @@ def usage_of(model: NgramModel, tolerance: float = 0.01) -> Usage:
         states = [(1 - lag) * new + lag * old for new, old in zip(following, states, strict=True)]
 
     occurs = list(answers)
-    backs_off = [np.zeros(1)] * model.order
+    backs_off: list[Floats] = [np.zeros(1)] * model.order
     for n in range(model.order, 1, -1):
         occurs[n - 1] = answers[n - 1] + sum_by(levels[n].shorter, occurs[n], levels[n - 1])
         left = 1 - sum_by(levels[n].history, probabilities[n], levels[n - 1])
@@ -60,7 +60,7 @@ def _asked(model: NgramModel, states: list[Floats]) -> list[Floats]:
 
 
 def _answers(model: NgramModel, asked: list[Floats], probabilities: list[Floats]) -> list[Floats]:
-    answers = [np.zeros(1)]
+    answers: list[Floats] = [np.zeros(1)]
     for n, level in enumerate(model.levels[1:], 1):
         chances = asked[n - 1][level.history]
         if n < model.order:  # a longer history that has the word does not back off for it

@@ -217,3 +217,31 @@ def test_grammars_without_probabilities():
         allowed = seen.issuperset(itertools.pairwise(("<s>", *sentence, "</s>")))
         assert walk(connected, sentence) == (0 if allowed else -math.inf)
         assert walk(free, sentence) == pytest.approx(-len(sentence) * math.log(3))
+
+
+def test_a_word_with_a_no_break_space_stays_whole(tmp_path):
+    (tmp_path / "lm").write_text(ARPA.replace(" 2\n", " 10\u00a0000\n"), "utf-8")
+    model = read_arpa(tmp_path / "lm")
+    assert model.words == ["10\u00a0000", "café"]
+    assert model.log_prob(["café"], "10\u00a0000") == pytest.approx(-0.2 * math.log(10))
+
+
+def test_numbers_in_any_notation_and_blocks_of_any_size(tmp_path, monkeypatch):
+    (tmp_path / "plain").write_text(ARPA, "utf-8")
+    expected = Listing.of(read_arpa(tmp_path / "plain"))
+    odd = ARPA.replace("-99", "-inf").replace("-0.25", "-2.5E-1").replace("-0.1 ", "-.1" + "0" * 30 + " ")
+    (tmp_path / "odd").write_text(odd, "utf-8")
+    monkeypatch.setattr("phonemark.lm.arpa._BLOCK_BYTES", 7)
+    assert Listing.of(read_arpa(tmp_path / "odd")) == expected
+
+
+def test_iarpa_adds_the_backed_off_probability(tmp_path):
+    (tmp_path / "lm").write_text("iARPA\n\n" + ARPA.partition("\n")[2], "utf-8")
+    assert math.exp(read_arpa(tmp_path / "lm").log_prob(["café"], "2")) == pytest.approx(10**-0.2 + 10**-0.85)
+
+
+@pytest.mark.parametrize(("start", "name"), [("qARPA 2 256", "qARPA"), ("mmap lm http\0", "KenLM")])
+def test_other_formats_are_refused_by_name(tmp_path, start, name):
+    (tmp_path / "lm").write_text(f"{start}\n{ARPA}", "utf-8")
+    with pytest.raises(InputError, match=name):
+        read_arpa(tmp_path / "lm")
