@@ -3,6 +3,7 @@
 import dataclasses
 import logging
 import math
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -248,7 +249,8 @@ class Lexicon:
 
     def _unknown(self, word: str) -> Pronunciation:
         """A numeral takes long to say. One `spn` would leave most of that time to its neighbours."""
-        digits = sum(map(str.isdecimal, word)) if self.normalizer and not self.is_note(word) else 0
+        is_read = self.normalizer and not self.is_note(word)
+        digits = sum(map(str.isdecimal, re.sub("0+", "0", word))) if is_read else 0  # 1000000 is said quickly
         return Pronunciation((UNKNOWN_ID,) * min(max(_UNKNOWNS_A_DIGIT * digits, 1), _MOST_UNKNOWNS))
 
     @cached_property

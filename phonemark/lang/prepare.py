@@ -18,6 +18,7 @@ from phonemark.lang.rulefile import find_rules, read_rules
 from phonemark.lang.rules import Rules
 from phonemark.lang.spelling import choose_normalizer, unlisted_words
 from phonemark.lang.symbols import SILENCE, UNKNOWN, is_pause, is_reserved, is_tag, standard_phone
+from phonemark.text.normalizer import Normalizer
 
 logger = logging.getLogger(__name__)
 _MOST_SEARCHED = 100  # unknown words that get the slow search for a similar spelling
@@ -46,7 +47,7 @@ def build_lexicon(lines: Collection[str], options: LangOptions) -> Lexicon:
         words = unlisted_words(lines, listed, normalizer)
         if not (rules.spellings and any(map(str.isdecimal, normalizer.letters))):  # rules may spell digits
             words = [word for word in words if not normalizer.has_numeral(word)]
-        speller = rules if rules.spellings else Letters.of(words, normalizer.language, normalizer.letters)
+        speller = rules if rules.spellings else _letters_of(words, normalizer)
         entries += _spelled(words, speller)
     if options.first_pronunciations:
         firsts: dict[str, Entry] = {}
@@ -63,6 +64,14 @@ def build_lexicon(lines: Collection[str], options: LangOptions) -> Lexicon:
             "and --language reads numerals out"
         )
     return lexicon
+
+
+def _letters_of(words: list[str], normalizer: Normalizer) -> Letters:
+    """The phones are named by small letters, unless the text is written in capitals."""
+    in_capitals = 2 * sum(map(str.isupper, words)) > len(words)
+    return Letters.of(
+        words if in_capitals else map(normalizer.lower, words), normalizer.language, normalizer.letters
+    )
 
 
 def _symbols(lines: Iterable[str]) -> list[str]:

@@ -27,6 +27,7 @@ _KEY = str.maketrans(
     dict.fromkeys(MODIFIER_APOSTROPHES + "׳", "'")
     | dict.fromkeys("“”„״", '"')
     | dict.fromkeys("\u200c\u200d")
+    | dict(zip("άέήίόύώ", "αεηιουω", strict=True))  # Greek capitals are written without accents
     | {"ː": ":", "꞉": ":", "_": " "}
 )
 _LIGATURE_OR_WIDE = regex.compile(r"[\ufb00-\ufdff\ufe70-\uffef]+")

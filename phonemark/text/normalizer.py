@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, islice, product
+from itertools import chain
 
 import regex
 
@@ -21,6 +21,7 @@ Reading = tuple[str, ...]  # the words of one way to say something
 _NOTHING_LISTED = Vocabulary()
 _MAY_HOLD_NOTE = regex.compile(f"[{regex.escape(OPENINGS)}]|!(?i:sil)")
 _SPACED_NUMBER = regex.compile(r"(?<![\w.,])[1-9]\d{0,2}(?: \d{3})+(?!\d)")
+_LARGE_PRICE = regex.compile(r"\p{Sc}\d[\d.,]* (?:m|b|tr)illion\b")  # whose unit is said last
 # A dash, an ellipsis or a comma parts words as a space does. A hyphen does not.
 _AFTER_BREAK = regex.compile(
     rf"(?<=[{WORD}][^{WORD}]{{0,3}}(?:[—―…;!?，。、！？；\u200b]|--|\.\.\.|(?<!\d)[,–]))"
@@ -142,6 +143,9 @@ class Normalizer:
         if _MAY_HOLD_NOTE.search(line):
             line = " ".join(line.split())
             spans += [note.span() for note in self._note.finditer(line)]
+        if "illion" in line and self.language.startswith("en"):
+            line = " ".join(line.split())
+            spans += [price.span() for price in _LARGE_PRICE.finditer(line)]
         if self._groups_by_spaces:
             line = " ".join(line.split())
             spans += [number.span() for number in _SPACED_NUMBER.finditer(line)]
@@ -263,7 +267,7 @@ class Normalizer:
         # A hyphen parts 555-1234 and COVID-19, but not the ending from 3-й.
         stretches = regex.split(rf"(?<=.)[-/](?!\p{{Ll}}{{1,3}}$)(?=[{WORD}])", text)
         choices = [numerals.read_out(stretch, self.language) for stretch in stretches]
-        said = [" ".join(each) for each in islice(product(*choices), numerals.MAX_READINGS)] + ordinals
+        said = numerals.joined(choices) + numerals.range_or_fraction(text, self.language) + ordinals
         readings = [
             tuple(word for name in each.split() for word in self._number_word(name, text, vocabulary))
             for each in said
@@ -293,7 +297,7 @@ class Normalizer:
     @cached_property
     def _core(self) -> regex.Pattern[str]:
         """From a token's first letter to its last, with the marks beside them that are letters too."""
-        marks = f"[{self._marks}]*" if self.letters else ""
+        marks = f"[{self._marks}]{{0,3}}" if self.letters else ""
         minus = rf"(?:(?<![{WORD}.-])[-−.](?=\p{{Sc}}?\d))?"
         return regex.compile(rf"{minus}{marks}[{WORD}](?:.*[{WORD}])?{marks}", regex.DOTALL)
 

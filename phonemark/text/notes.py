@@ -11,8 +11,8 @@ _BRACKETED = [
     for left, right in _BRACKETS.items()
 ]
 _ALWAYS = [*_BRACKETED, r"\(\([^()]{0,200}\)\)", r"(?<!\S)\+\+?\p{L}[^\s+]{0,40}\+\+?", r"(?<!\S)!(?i:sil)\b"]
-# Round brackets and stars also hold speech, so only up to three words with no numeral are a note.
-_FEW_WORDS = r"\ ?[\p{L}?][\p{L}\p{M}_'’,.?-]{0,30}(?:\ [\p{L}\p{M}_'’,.?-]{1,30}){0,2}\ ?"
+# Round brackets and stars also hold speech, so only up to three words and perhaps a time are a note.
+_FEW_WORDS = r"\ ?[\p{L}?][\p{L}\p{M}_'’,.?-]{0,30}(?:\ [\p{L}\p{M}_'’,.?-]{1,30}){0,2}(?:\ [\d:]+:\d\d)?\ ?"
 _IF_SHORT = [rf"(?<!{_SPACED_LETTER}){left}{_FEW_WORDS}{right}(?!{_SPACED_LETTER})"
              for left, right in [("[(（]", "[)）]"), (r"(?<!\*)\*", r"\*")]]  # fmt: skip
 # In th[e] and colo[u]r the brackets hold a part of the word.

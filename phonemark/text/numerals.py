@@ -73,6 +73,17 @@ def dotted_ordinals(digits: str, language: str) -> list[str]:
     return _ordinals(int(digits), "", language) if is_ordinal else []
 
 
+def range_or_fraction(text: str, language: str) -> list[str]:
+    """The readings of 10-12 as "ten to twelve", and of 3/4 as "three quarters"."""
+    pair = regex.fullmatch(r"(\d{1,4})([-/])(\d{1,4})", text)
+    if not pair or not can_read(language):
+        return []
+    first, mark, second = pair.groups()
+    if mark == "/":
+        return _fraction(int(first), int(second), language) if int(first) < int(second) else []
+    return joined([_whole(first, language)[:1], _signs(language).get("to", []), _whole(second, language)[:1]])
+
+
 def joined(choices: Iterable[list[str]]) -> list[str]:
     """Each way to take one of every list in turn."""
     return [" ".join(each) for each in islice(product(*choices), MAX_READINGS)]
@@ -85,7 +96,11 @@ def _amount(amount: regex.Match[str], language: str) -> list[str]:
     ending = amount["after"].lstrip(".-'").lower()
     unit = amount["before"] or ending
     if amount["before"] and ending:
-        return []
+        is_scale = ending.startswith(" ")  # $5 million
+        return joined([_number(number, language), [ending], _sign(unit, language)]) if is_scale else []
+    if ending in ("°c", "°f") and "°" in _signs(language):
+        scale = ["Celsius" if ending == "°c" else "Fahrenheit", ""]
+        return joined([read_out(amount[0][:-1], language), scale])
     if number.isdecimal() and len(number) <= _MOST_DIGITS and ending:
         if regex.fullmatch(_ORDINAL_ENDINGS.get(base, "º"), ending):
             return _ordinals(int(number), ending, language)

@@ -36,7 +36,7 @@ def lang(tmp_path):
         ("3rd, 1928", NUMBERS, {"language": "en"}, "D N T E"),
         ("third 1928 twenty-zzz", NUMBERS, {}, "D spn T spn"),
         ("go 6 & 2", "", {"language": "en"}, "g o s i x a n d t w o"),
-        ("go 1928 &", "", {}, "g o spn spn"),
+        ("Go 1928 &", "", {}, "g o spn spn"),
         ("k'a ka ma'a maa ta: ta t'o: to", "", {}, "k ' a k a m a ' a m a a t a: t a t ' o: t o"),
         ("k'a ka ta:", "", {"letter_marks": "none"}, "k a k a t a"),
         ("Ta:, ta. ‘K’a’", "ta: A\nta B\nk'a C\nka D\n", {}, "A B C"),

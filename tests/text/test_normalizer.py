@@ -37,6 +37,7 @@ def words(line, language="", listed=""):
         ("ni3 hao3 ma5", "", "ni3 hao3 ma5"),
         ("salt & pepper 1928.", "", "salt & pepper 1928"),
         ("salt & pepper 1928.", "en-GB", "salt and pepper nineteen twenty eight"),
+        ("$2 million (unclear 00:12)", "en", "two million dollars"),
         ("1 000 et 3,5 %", "fr", "mille et trois virgule cinq pour cent"),
     ],
 )
@@ -55,6 +56,7 @@ def test_words_without_a_lexicon(line, language, expected):
         ("Los Angeles, New York", "los angeles|new york|new|york", "los_angeles new york"),
         ("はい、何ですか。未知か", "はい|何|で|です|すか|か", "はい 何 です か 未知 か"),
         ("Hawai'i", "hawaiʻi", "hawaiʻi"),
+        ("ΟΔΟΣ", "οδός", "οδός"),
         ("2 $", "2|$", "2 $"),
     ],
 )
@@ -74,6 +76,9 @@ def test_listed_words_are_found(line, listed, expected):
         ("en", "1,000,000", "one million|a million"),
         ("en", "1990s", "nineteen nineties"),
         ("en", "COVID-19", "covid nineteen"),
+        ("en", "10–12", "ten twelve|ten to twelve"),
+        ("en", "3/4", "three four|three quarters"),
+        ("en", "-5°C", "minus five degrees celsius|minus five degrees"),
         ("de", "3.", "drei|dritte|dritten"),
         ("de", "1.000,5", "eintausend komma fünf"),
         ("es", "2ª", "segunda"),

@@ -122,7 +122,7 @@ def test_written_text_is_modelled_and_scored_as_plain_words(work, run):
     (work / "stressed.csv").write_text("word;phones\ngo;G OW1\nleft;L\ntwo;T UW1\nup;AH1\nright;R AY2\n")
     run("prepare-lang --language=en --strip-stress --lexicon=stressed.csv ark:written en", cwd=work)
     assert run("words-to-phones en ark:written ark,t:-", cwd=work).stdout.split()[1:] == (
-        "G OW L spn T UW AH R AY".split()
+        ["G", "OW", "L", "spn", "T", "UW", "AH", "R", "AY"]
     )
     scored = run("echo u1 go left two up right | compute-errors --lang=en ark:written ark:-", cwd=work)
     assert "%WER 0.00 [ 0 / 5," in scored.stdout
