@@ -168,7 +168,7 @@ class Lexicon:
             return True
         unlisted = [each for each in self.readings(word)[0] if each not in self.vocabulary]
         spelled = [variants[0] for variants in map(self._spelled, unlisted) if variants]
-        return self.normalizer is not None and any(UNKNOWN_ID in variant.phones for variant in spelled)
+        return any(UNKNOWN_ID in variant.phones for variant in spelled)
 
     def advice_on(self, unknown: Iterable[str]) -> str:
         """What to add to a warning about these unknown words."""
