@@ -2,6 +2,9 @@
 """Print a hash of a step's inputs and settings. It imports little, as every step runs it.
 
 Usage: utils/fingerprint.py <file-or-folder>... -- <setting>...
+       utils/fingerprint.py --library
+
+The second form prints a hash of the phonemark package, by which a rerun notices an upgrade.
 
 Example:
   utils/fingerprint.py data/train data/lang -- gaussians 3000
@@ -55,6 +58,21 @@ def size_and_time(path: str) -> bytes:
     return f"{status.st_size} {status.st_mtime_ns}".encode()
 
 
+def library_digest() -> str:
+    from importlib.util import find_spec
+
+    spec = find_spec("phonemark")
+    assert spec and spec.origin
+    digest = hashlib.sha256()
+    for folder, _, names in sorted(os.walk(os.path.dirname(spec.origin))):
+        for name in sorted(name for name in names if name.endswith((".py", ".rules"))):
+            digest.update(b"".join(facts(os.path.join(folder, name))))
+    return digest.hexdigest()
+
+
+if sys.argv[1:] == ["--library"]:
+    print(library_digest())
+    sys.exit()
 if "--" not in sys.argv:
     print(__doc__)
     sys.exit("--help" not in sys.argv)

@@ -63,7 +63,10 @@ start_recipe() {
     [ -L "$link" ] || [ ! -e "$link" ] || die "$work/$link is in the way; give another --work"
     ln -sfn "$PHONEMARK_ROOT/$link" "$link"
   done
-  trap _end_stage EXIT
+  PHONEMARK_LIBRARY=$(python3 utils/fingerprint.py --library)
+  export PHONEMARK_LIBRARY PHONEMARK_OLDER=$PWD/log/older_results.txt
+  rm -f "$PHONEMARK_OLDER"
+  trap '_end_stage; _list_older_results' EXIT
 }
 
 # The lock is held until the last process of a run has gone, so jobs that outlive a kill are waited for.
@@ -83,6 +86,15 @@ stage() {
   [ "$1" -ge "${stage:-0}" ] && [ "$1" -le "$stop_stage" ] || return 1
   printf '\n== Stage %s: %s\n' "$1" "$2"
   _running=$1$'\t'$2 _started=$SECONDS
+  export PHONEMARK_STAGE=$1
+}
+
+# Each line of the file has a stage and a folder that a step of that stage kept.
+_list_older_results() {
+  [ -s "$PHONEMARK_OLDER" ] || return 0
+  printf '\nThese results came from an older version of phonemark, and were kept:\n'
+  cut -d ' ' -f 2- "$PHONEMARK_OLDER" | awk '!seen[$0]++ { print "  " $0 }'
+  echo "To redo them, run the same command with --stage $(head -n 1 "$PHONEMARK_OLDER" | cut -d ' ' -f 1)"
 }
 
 # A stage that had nothing to redo keeps the time of the run that did the work.

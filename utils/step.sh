@@ -23,8 +23,10 @@ export PHONEMARK_CONF=$PHONEMARK_ROOT/conf # the settings that steps share; it i
 begin_step() {
   _stamp=$1/.done.$(basename "$0" .sh)
   _fingerprint=$(python3 "$PHONEMARK_ROOT/utils/fingerprint.py" "$0" "${@:2}" -- "${_settings[@]}")
+  _made_by=$1/.library.$(basename "$0" .sh)
+  export PHONEMARK_LIBRARY=${PHONEMARK_LIBRARY:-$(python3 "$PHONEMARK_ROOT/utils/fingerprint.py" --library)}
   if [ -z "${PHONEMARK_REDO:-}" ] && _is_done "$1"; then
-    echo "$(basename "$0"): $1 is up to date"
+    _say_it_is_kept "$1"
     exit 0
   fi
   echo "$(basename "$0"): making $1"
@@ -34,8 +36,21 @@ begin_step() {
 
 # The stamp lists the files too, so that deleting one redoes the step.
 end_step() {
+  echo "$PHONEMARK_LIBRARY" >"$_made_by"
   { echo "$_fingerprint" && (cd "$(dirname "$_stamp")" && find . -maxdepth 1 -type f ! -name '.*'); } >"$_stamp.partial"
   mv "$_stamp.partial" "$_stamp"
+}
+
+# An upgrade redoes nothing unasked, as that may take hours. A recipe gathers these notices for its end.
+_say_it_is_kept() {
+  if [ "$(cat "$_made_by" 2>/dev/null)" = "$PHONEMARK_LIBRARY" ]; then
+    echo "$(basename "$0"): $1 is up to date"
+  elif [ -n "${PHONEMARK_OLDER:-}" ]; then
+    echo "$(basename "$0"): $1 is kept, but an older version of phonemark made it"
+    echo "$PHONEMARK_STAGE $1" >>"$PHONEMARK_OLDER"
+  else
+    echo "$(basename "$0"): $1 is kept, but an older version of phonemark made it; delete $_stamp to redo it"
+  fi
 }
 
 _is_done() {

@@ -150,3 +150,17 @@ def test_a_rerun_redoes_just_what_depends_on_a_change(run, recipe, corpus, undis
     assert redone[:3] == ["data/test", "data/test", "exp/dph/decode_test_words"]
     assert all("test" in name for name in redone)
     assert ctm.read_text() != before
+
+
+def test_a_rerun_names_the_results_of_an_older_version_and_how_to_redo_them(run, recipe, corpus, undisturbed):
+    assert "older version" not in run(*recipe(undisturbed), cwd=corpus).stdout
+    (undisturbed / "exp/dph/.library.train_hmm").unlink()  # the first release left no such file
+    (undisturbed / "exp/dph/decode_test_words/.library.decode").write_text("of another library\n")
+    done = run(*recipe(undisturbed), cwd=corpus)
+    assert made(done) == []
+    assert done.stdout.endswith(
+        "older version of phonemark, and were kept:\n  exp/dph\n  exp/dph/decode_test_words\n"
+        "To redo them, run the same command with --stage 3\n"
+    )
+    run(*recipe(undisturbed, "--stage", "3"), cwd=corpus)
+    assert "older version" not in run(*recipe(undisturbed), cwd=corpus).stdout
