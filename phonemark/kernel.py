@@ -57,7 +57,7 @@ def _warn_of_no_cache() -> None:
 
 
 def _watch_imports(loop_cache: Any, module: str) -> None:
-    """numba notices an edit to a loop's own file, but compiles in constants and loops from other files too."""
+    """numba notices an edit to a loop's own file, but not to the constants and loops that it imports."""
     index = getattr(loop_cache, "_cache_file", None)
     if index is not None and hasattr(index, "_source_stamp"):
         index._source_stamp = index._source_stamp, _digest_of_imports(module)

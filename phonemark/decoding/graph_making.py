@@ -37,7 +37,7 @@ def read_grammar(kind: str, source: str, lexicon: Lexicon, units: str) -> Gramma
 
     transcripts = [words for _, words in read_tokens(source)]
     if of_words:
-        sentences = transcripts
+        sentences = [lexicon.said(words) for words in transcripts]
     elif kind == "connectivity":
         sentences = [phones for words in transcripts for phones in covering_transcripts(words, lexicon)]
     else:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from phonemark.adaptation.sat import adapt_to
+from phonemark.adaptation.speakers import adapt_to
 from phonemark.arrays import Floats
 from phonemark.errors import InputError
 from phonemark.io.tables import read_table, read_utt2spk
@@ -12,9 +12,11 @@ from phonemark.search.decoding_graph import DecodingGraph
 from phonemark.search.model import AcousticModel, Density, score_pieces
 from phonemark.search.options import SearchOptions
 from phonemark.training.alignments import set_alignments
-from phonemark.training.blocks import Block, stream_blocks
+from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus, in_threads
 from phonemark.training.options import CorpusOptions
+from phonemark.training.progress import with_progress
+from phonemark.training.streams import map_stream
 from phonemark.training.viterbi import model_feats
 
 _ADAPTING = SearchOptions(lm_weight=12.0, beam=11.0, max_active=2000)  # a rough transcript is enough
@@ -51,14 +53,14 @@ def recognize_features(
     if rspecifier.startswith("scp"):
         corpus = Corpus(rspecifier, options=options)
         parts = corpus.map(recognize, model, graph, corpus.threads_a_block)
+        parts = with_progress(parts, [block.frames for block in corpus.blocks], "decoding")
         found = {key: paths for part in parts for key, paths in part.items()}
         yield from ((key, found.get(key, [])) for key in corpus.table)
     else:
-        blocks = stream_blocks(
-            read_table(rspecifier), read_utt2spk(options.utt2spk) if model.adaptation else {}
+        utt2spk = read_utt2spk(options.utt2spk) if model.adaptation else {}
+        yield from map_stream(
+            lambda block: recognize(block, model, graph), read_table(rspecifier), utt2spk, options.nj
         )
-        for part in in_threads(lambda block: recognize(block, model, graph), blocks, options.nj):
-            yield from part.items()
 
 
 def recognize_scores(rspecifier: str, graph: DecodingGraph) -> Iterator[tuple[str, list[Hypothesis]]]:

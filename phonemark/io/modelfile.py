@@ -5,6 +5,7 @@ The header holds the tree. An array in it is ``{"$array": member}`` and a datacl
 """
 
 import dataclasses
+import hashlib
 import importlib
 import io
 import json
@@ -19,7 +20,7 @@ from phonemark.arrays import Array
 from phonemark.errors import InputError
 from phonemark.io.atomic import atomic_write
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # it adds kinds, and fields whose defaults give the behaviour of version 1
 T = TypeVar("T")
 _DAMAGE = OSError, EOFError, LookupError, TypeError, ValueError, RuntimeError, SyntaxError, zipfile.BadZipFile
 _CLASSES: dict[str, type] = {}
@@ -50,6 +51,24 @@ def save_model(path: str | Path, model: object) -> None:
         for name, array in arrays.items():
             with archive.open(zipfile.ZipInfo(name + ".npy"), "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
+
+
+def digest_of(model: object) -> str:
+    """A hash of what would be saved. A field at its default is left out, so new fields change nothing."""
+    digest = hashlib.sha256()
+    if isinstance(model, np.ndarray):
+        digest.update(np.ascontiguousarray(model, np.float64).tobytes())
+    elif dataclasses.is_dataclass(model):
+        for field in dataclasses.fields(model):
+            value = getattr(model, field.name) if field.init else field.default
+            if not (type(value) is type(field.default) and value == field.default):
+                digest.update(digest_of(value).encode())
+    elif isinstance(model, dict | list | tuple):
+        for item in model.items() if isinstance(model, dict) else model:
+            digest.update(digest_of(item).encode())
+    else:
+        digest.update(json.dumps(model.item() if isinstance(model, np.generic) else model).encode())
+    return digest.hexdigest()
 
 
 def load_model(path: str | Path, expected: type[T]) -> T:

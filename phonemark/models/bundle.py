@@ -81,7 +81,7 @@ def _prior(bundle: Bundle, folders: list[Path]) -> SpeakerPrior | None:
                 sound = (
                     [m for key in own if key in table and is_finite_matrix(m := table[key])] for own in keys
                 )
-                return SpeakerPrior.of(filter(None, sound))
+                return SpeakerPrior.of(filter(None, sound), bundle.front_end.is_filter_bank)
             except (InputError, OSError):  # the work dir was moved, or its features deleted
                 continue
     return None

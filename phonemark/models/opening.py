@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from phonemark.errors import InputError
 from phonemark.features.frontend import check_features
 from phonemark.io.modelfile import load_model
@@ -21,6 +19,6 @@ def read_model(path: str | Path, feats_rspecifier: str = "") -> AcousticModel:
 
 def read_graph(path: str | Path, model: AcousticModel | None = None) -> DecodingGraph:
     graph = load_model(path, DecodingGraph)
-    if model and not np.array_equal(graph.transitions, model.transitions):
+    if model and not graph.was_made_for(model):
         raise InputError(f"{path}: was made for another model; run make-graph again")
     return graph

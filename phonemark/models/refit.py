@@ -6,27 +6,38 @@ Its units, transitions and range of scores stay, so its graph and tuned weights 
 from dataclasses import replace
 from pathlib import Path
 
-from phonemark.adaptation.sat import adapt_to
+import numpy as np
+
+from phonemark.adaptation.speakers import adapt_to
 from phonemark.density.mixtures import Mixtures
 from phonemark.density.semicontinuous import SemiContinuous
 from phonemark.errors import InputError
 from phonemark.lang.lexicon import Lexicon
 from phonemark.network.options import NetOptions
 from phonemark.network.perceptron import Network
-from phonemark.network.training import train_net
+from phonemark.network.training import train_net, window_lags
 from phonemark.search.model import AcousticModel
 from phonemark.training.alignments import realign
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus
 from phonemark.training.viterbi import model_feats, train
 
-_ITERATIONS, _REALIGN_AT = 6, (3,)
+_ITERATIONS = 6
+_REALIGN_ITERS = (3,)
 
 
 def align_adapting(block: Block, model: AcousticModel, lexicon: Lexicon) -> None:
     """Note the block's alignments, and its speakers' transforms if the model adapts."""
     adapt_to(block, model, lambda scorer, feats: realign(block, scorer, lexicon, feats))
     realign(block, model, lexicon, model_feats(block, model))
+
+
+def partner_options(model: AcousticModel) -> NetOptions:
+    """The default options, with the window of the model's network if it has one."""
+    if not isinstance(model.density, Network):
+        return NetOptions()
+    lags = model.density.lags.tolist()
+    return NetOptions(window=lags[-1], lag_step=lags[1] - lags[0] if len(lags) > 1 else 1)
 
 
 def refit(
@@ -40,6 +51,11 @@ def refit(
     if not isinstance(model.density, Mixtures | SemiContinuous | Network):
         raise InputError("only a model from est-hmm, est-sat or est-net can be refitted")
     model.check_dim(corpus.dim)
+    if isinstance(model.density, Network) and not np.array_equal(window_lags(options), model.density.lags):
+        own = partner_options(model)
+        raise InputError(
+            f"a second network needs the first one's --window={own.window} --lag-step={own.lag_step}"
+        )
     list(corpus.map(align_adapting, model, lexicon))
     if isinstance(model.density, Network):
         options = replace(options, seed=options.seed + len(model.density.members))
@@ -47,7 +63,7 @@ def refit(
         assert isinstance(partner, Network)
         return replace(model, density=model.density.joined(partner))
     gaussians = len(model.density.weights) if isinstance(model.density, Mixtures) else 0
-    density = train(corpus, model, lexicon, _ITERATIONS, gaussians, _REALIGN_AT)[0].density
+    density = train(corpus, model, lexicon, _ITERATIONS, gaussians, _REALIGN_ITERS)[0].density
     if model.adaptation and isinstance(density, Mixtures):
         model = replace(model, adaptation=replace(model.adaptation, target=density))
     return replace(model, density=density)

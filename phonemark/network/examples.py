@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phonemark.adaptation.sat import frame_weights
+from phonemark.adaptation.speakers import frame_weights
 from phonemark.arrays import Floats, Ints
 from phonemark.density.splice import utterance_bounds
 from phonemark.network.options import NetOptions
@@ -18,7 +18,7 @@ from phonemark.training.viterbi import model_feats
 
 _PIECE_FRAMES = 400_000
 _SILENCE_KEPT = 0.35  # silence is common and easy
-_WARP_GROUPS = 8
+WARP_GROUPS = 8
 
 
 @dataclass
@@ -65,8 +65,8 @@ def perturbed_batch(
     rows = frames[:, None] + np.rint(lags * tempo).astype(np.int64)
     windows = piece.feats.take(np.clip(rows, piece.first[frames, None], piece.last[frames, None]), axis=0)
     if options.warp:
-        maps = np.eye(dim, dtype=np.float32) + normal(_WARP_GROUPS, dim, dim) * (options.warp / dim**0.5)
-        windows = (windows.reshape(_WARP_GROUPS, -1, dim) @ maps).reshape(windows.shape)
+        maps = np.eye(dim, dtype=np.float32) + normal(WARP_GROUPS, dim, dim) * (options.warp / dim**0.5)
+        windows = (windows.reshape(WARP_GROUPS, -1, dim) @ maps).reshape(windows.shape)
         windows += options.warp * normal(count, 1, dim)
     inputs = windows.reshape(count, -1)
     inputs += options.noise * normal(*inputs.shape)

@@ -9,7 +9,6 @@ import numpy as np
 
 from phonemark.arrays import Floats, Ints
 from phonemark.density.splice import splice
-from phonemark.errors import InputError
 from phonemark.io.modelfile import stored
 
 
@@ -34,8 +33,7 @@ class Network:
         return int(np.abs(self.lags).max())
 
     def joined(self, other: "Network") -> "Network":
-        if not np.array_equal(self.lags, other.lags):
-            raise InputError("networks that are joined need the same --window and --lag-step")
+        assert np.array_equal(self.lags, other.lags)
         log_priors = np.mean([each.log_priors for each in (self, other) for _ in each.members], axis=0)
         return Network(self.lags, self.members + other.members, log_priors)
 

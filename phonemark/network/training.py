@@ -10,12 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from phonemark.adaptation.sat import adapt_speakers
+from phonemark.adaptation.speakers import adapt_speakers
 from phonemark.arrays import Floats, Ints
 from phonemark.errors import InputError
 from phonemark.io.modelfile import load_model, save_model, stored
 from phonemark.network.backprop import Adam, Gradients, gradients, random_layers
-from phonemark.network.examples import perturbed_batch, pieces
+from phonemark.network.examples import WARP_GROUPS, perturbed_batch, pieces
 from phonemark.network.options import NetOptions
 from phonemark.network.perceptron import Network
 from phonemark.search.model import AcousticModel
@@ -91,6 +91,8 @@ def train_net(
 
 
 def window_lags(options: NetOptions) -> Ints:
+    if options.lag_step < 1:
+        raise InputError("--lag-step must be 1 or more")
     steps = options.window // options.lag_step
     return options.lag_step * np.arange(-steps, steps + 1)
 
@@ -105,7 +107,7 @@ def train_epochs(
     """Yield a checkpoint after each epoch that remains."""
     lags, random = window_lags(options), np.random.default_rng(options.seed)
     sizes = [len(lags) * model.density.dim, *[options.width] * options.depth, model.units.size]
-    noise = random.standard_normal(1 << 20 | 4 * _HALF_BATCH * sizes[0], np.float32)
+    noise = random.standard_normal(_noise_length(sizes[0], model.density.dim), np.float32)
     state = resumed or Checkpoint(
         options, statistics.digest, Adam.starting_at(random_layers(sizes, random)), []
     )
@@ -129,6 +131,12 @@ def train_epochs(
         state.losses.append(float(np.mean(losses)))
         log.info("epoch %d of %d: cross-entropy %.3f", epoch + 1, options.epochs, state.losses[-1])
         yield state
+
+
+def _noise_length(inputs: int, dim: int) -> int:
+    """Enough for a batch's windows, and for its random maps of dim × dim."""
+    for_windows = 1 << 20 | 4 * _HALF_BATCH * inputs
+    return max(for_windows, 2 * WARP_GROUPS * dim * dim)
 
 
 def _by_twos(

@@ -8,6 +8,7 @@ import numpy as np
 from phonemark.arrays import Ints
 from phonemark.errors import InputError
 from phonemark.io.modelfile import stored
+from phonemark.lattice.lattice import Lattice
 from phonemark.search.model import triphones_of
 
 PHONE, POSITION, ENDS_WORD, FRAMES = range(4)
@@ -76,6 +77,7 @@ class Hypothesis:
     alignment: Alignment
     units: Ints  # for each visit
     labels: Ints  # for each phone: the word that it ends, or -1
+    lattice: Lattice | None = None  # the alternatives, if they were asked for
 
     @property
     def words(self) -> list[int]:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from phonemark.arrays import Floats
 from phonemark.errors import InputError
 from phonemark.search.alignment import Hypothesis
+from phonemark.search.decoder import Decoder
 from phonemark.search.graph import Graph
 from phonemark.search.model import Density, score_pieces
-from phonemark.search.onepass import search
 from phonemark.search.options import SearchOptions
 
 BEAMS = (15.0, 60.0, 2000.0)  # tried in turn, in units of the model's lm_weight
@@ -24,9 +24,9 @@ def force_align(
     """The best path that speaks the whole transcript; a search that fails is tried again wider."""
     for beam in beams:
         options = SearchOptions(lm_weight=lm_weight, beam=beam, max_active=20000)
-        paths = search(graph, None, transitions, score_pieces(density, feats, graph.units), options)
-        if paths and paths[0].complete:
-            return paths[0]
+        found = Decoder(graph, transitions, options).decode(score_pieces(density, feats, graph.units))
+        if found and found.complete:
+            return found
     raise InputError(
         f"cannot be aligned: its {len(feats)} frames are too few for its transcript, or unlike it"
     )

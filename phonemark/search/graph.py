@@ -5,8 +5,22 @@ from dataclasses import dataclass
 from phonemark.arrays import Floats, Ints
 from phonemark.io.modelfile import stored
 
-COLUMN, UNIT, LOOPS, FINAL, PHONE, POSITION, FIRST_ARC, END_ARC = range(8)  # of Graph.states
-TARGET, MOVE, WORD, ENTERS_LAST_PHONE = range(4)  # of Graph.arcs
+# The columns of Graph.states. Graphs of format version 1 lack the last.
+COLUMN = 0  # of the scores
+UNIT = 1
+LOOPS = 2  # whether it may take further frames
+FINAL = 3  # whether a path may end in it
+PHONE = 4
+POSITION = 5  # in its phone's chain
+FIRST_ARC = 6
+END_ARC = 7  # the one after its last
+NODE = 8  # of the phone graph, which its phone leads to
+
+# The columns of Graph.arcs.
+TARGET = 0
+MOVE = 1  # NEXT or SKIP, a column of the model's transitions
+WORD = 2  # the label of the phone that it enters, or -1
+ENTERS_LAST_PHONE = 3  # of a word or a pause
 
 
 @stored("graph")

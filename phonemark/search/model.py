@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, Self, runtime_checkable
 
 import numpy as np
 
@@ -69,17 +69,29 @@ class Units(Protocol):
 
 
 class Density(Protocol):
-    """Anything that scores frames."""
+    """Anything that scores frames. Decoding and alignment need no more of it than this."""
 
     @property
-    def dim(self) -> int: ...
+    def dim(self) -> int:
+        """The columns of the features."""
 
     @property
     def margin(self) -> int:
         """How many frames on each side a frame's scores depend on."""
 
     def scores(self, feats: Floats, units: Ints) -> Floats:
-        """Log scores in float32, frames × `units`."""
+        """Log scores in float32, frames × `units`, of `feats`, frames × dim."""
+
+
+@runtime_checkable
+class TrainableDensity(Density, Protocol):
+    """What Viterbi training needs besides. The form of the statistics is the density's own, but they add."""
+
+    def accumulate(self, feats: Floats, units: Ints) -> Any:
+        """Statistics of frames whose units are known; frames of unit -1 are left out."""
+
+    def updated(self, stats: Any) -> Self:
+        """The estimate from the sum of such statistics."""
 
 
 @stored("acoustic-model")

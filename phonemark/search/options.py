@@ -16,3 +16,4 @@ class SearchOptions:
     beam: float = option(13.0, "drop paths this far below the best; inf keeps all")
     max_active: int = option(4000, "keep about this many paths at most; 0 keeps all")
     nbest: int = option(1, "how many different word sequences to find")
+    lattice_beam: float = option(6.0, "a lattice keeps the paths this far below the best")

@@ -60,29 +60,20 @@ def transcript_graph(words: Sequence[Sequence[Pronunciation]], pause_log_prob: f
     return graph
 
 
-def prefix_tree(words: Sequence[Sequence[Pronunciation]], look_ahead: Sequence[float]) -> PhoneGraph:
-    """Any sequence of the words and silences, labelled by index.
-
-    A node charges in advance the best `look_ahead` (a unigram log probability) of the words below
-    it, and a word's last arc pays that back. Pruning gets better and no path's score changes.
-    """
+def prefix_tree(words: Sequence[Sequence[Pronunciation]]) -> PhoneGraph:
+    """Any sequence of the words and silences, labelled by index."""
     graph = PhoneGraph(finals={0})
     graph.allow_silence(0)
     children: dict[tuple[int, int], int] = {}
-    charged = [0.0]
-    for word in sorted(range(len(words)), key=lambda index: -look_ahead[index]):
-        for pronunciation in words[word]:
+    for word, pronunciations in enumerate(words):
+        for pronunciation in pronunciations:
             node = 0
             for phone in pronunciation.phones[:-1]:
-                if (node, phone) not in children:  # likeliest words come first, so this is the best
-                    children[node, phone] = child = graph.add_node()
-                    charged.append(look_ahead[word])
-                    graph.arcs[node].append(
-                        PhoneArc(phone, child, False, NO_WORD, charged[-1] - charged[node])
-                    )
+                if (node, phone) not in children:
+                    children[node, phone] = graph.add_node()
+                    graph.arcs[node].append(PhoneArc(phone, children[node, phone], False))
                 node = children[node, phone]
-            log_prob = pronunciation.log_prob - charged[node]
-            graph.arcs[node].append(PhoneArc(pronunciation.phones[-1], 0, True, word, log_prob))
+            graph.arcs[node].append(PhoneArc(pronunciation.phones[-1], 0, True, word, pronunciation.log_prob))
     return graph
 
 

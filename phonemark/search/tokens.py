@@ -4,168 +4,269 @@ G(t, s) = max over s' of G(t−1, s') + log p(s | s') + L(t, s), the recursion o
 papers' One Pass DP, where s is a graph state together with a grammar state.
 """
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from phonemark.arrays import Array, Floats, Ints
-from phonemark.kernel import kernel
-from phonemark.search.graph import COLUMN, END_ARC, FIRST_ARC, LOOPS, MOVE, TARGET, UNIT, WORD
-from phonemark.search.model import STAY
-
-TOKEN = np.dtype(
-    [
-        ("score", np.float64),
-        ("words", np.int64),  # a hash of the words so far, which keeps the N best apart
-        ("state", np.int32),
-        ("history", np.int32),  # the grammar's state
-        ("trace", np.int32),  # the row of the trace for the last arc taken
-        ("arc", np.int32),  # the arc taken in this frame, or -1 for staying
-        ("slot", np.int32),  # its place in the hash table
-        ("rival", np.int32),  # the next token with the same state and history, or -1
-    ]
+from phonemark.arrays import Floats, Ints
+from phonemark.kernel import kernel, stage
+from phonemark.lm.lookup import GrammarArrays, follow_word
+from phonemark.search.graph import (
+    COLUMN,
+    END_ARC,
+    ENTERS_LAST_PHONE,
+    FIRST_ARC,
+    LOOPS,
+    MOVE,
+    NODE,
+    POSITION,
+    TARGET,
+    UNIT,
+    WORD,
 )
-PARENT, FRAME, ARC = range(3)  # the columns of the trace
-GrammarArrays = tuple[Ints, Ints, Floats, Ints, Ints, Floats]
-_BINS = 256
+from phonemark.search.look_ahead import LookAhead, anticipate
+from phonemark.search.model import STAY
+from phonemark.search.workspace import (
+    ARC,
+    BINS,
+    BOUNDARY,
+    EVENTS,
+    FRAME,
+    LABEL,
+    MERGE,
+    NOTHING,
+    OFFERS,
+    PARENT,
+    STAYED,
+    TRACE,
+    Workspace,
+)
+
+Token = Any  # a record of the type TOKEN
+TIE = 1e-5  # a path that loses a tie is this much worse in the lattice, so that the winner stays its best
+_BEAM_SLACK = 0.5  # lets a beam that max_active has narrowed widen again
 
 
-@kernel(nogil=False)  # too brief to be worth waiting for Python's lock again
-def first_token(history: int, room: int) -> Array:
-    """Room for tokens, with one in the graph's start state."""
-    tokens = np.empty(room, TOKEN)
-    token = tokens[0]
-    token.score, token.words, token.state, token.history, token.trace = 0.0, 0, 0, history, -1
-    return tokens
+class SearchSpace(NamedTuple):
+    """A `Graph`'s arrays, with the model's transitions and the grammar."""
+
+    states: Ints
+    arcs: Ints
+    log_probs: Floats
+    transitions: Floats
+    grammar: GrammarArrays  # an empty one allows everything
+    look_ahead: LookAhead  # may be empty too
 
 
-@kernel()
-def follow_word(grammar: GrammarArrays, history: int, word: int) -> tuple[float, int]:
-    """log P(word | history) and the new history, backing off only where the word has no arc."""
-    first_arc, words, log_probs, next_states, backoff_states, backoff_weights = grammar
-    total = 0.0
-    while history >= 0:
-        low, high = first_arc[history], first_arc[history + 1]
-        while low < high:
-            middle = (low + high) >> 1
-            if words[middle] < word:
-                low = middle + 1
-            elif words[middle] > word:
-                high = middle
-            else:
-                return total + log_probs[middle], next_states[middle]
-        total += backoff_weights[history]
-        history = backoff_states[history]
-    return -np.inf, 0
+class Settings(NamedTuple):
+    """`SearchOptions`, in a form that numba can take."""
+
+    scale: float  # 1 / lm_weight
+    insertion_penalty: float
+    beam: float
+    max_active: int
+    lattice_beam: float
 
 
-@kernel()
-def pass_tokens(
-    graph: tuple[Ints, Ints, Floats],
-    grammar: GrammarArrays,
-    transitions: Floats,
-    scores: Floats,
-    first_frame: int,
-    options: tuple[float, float, float, int, int],
-    tokens: Array,
-    active: int,
-    trace: Ints,
-    traced: int,
-) -> tuple[int, int, int]:
-    """Advance `tokens[:active]` through `scores`; stop early if the tokens or the trace would overflow.
+@kernel(_nrt=False)
+def pass_tokens(space: SearchSpace, settings: Settings, work: Workspace, scores: Floats) -> int:
+    """Advance the tokens through `scores`, frames × columns, and return the number of frames done.
 
-    Returns the frames done and the new `active` and `traced`. An empty grammar allows everything.
+    It stops before a frame that does not fit the workspace; the tally then says what was too small.
     """
-    states, arcs, log_probs = graph
-    scale, penalty, beam, max_active, nbest = options
-    offers = np.empty_like(tokens)
-    table = np.full(4 * len(tokens), -1, np.int32)
-    mask = len(table) - 1
+    tally = work.tally[0]
     for frame in range(len(scores)):
-        if traced + len(tokens) > len(trace):
-            return frame, active, traced
-        offered, best = 0, -np.inf
-        for index in range(active):
-            token = tokens[index]
-            source = token.state
-            unit, first_arc = states[source, UNIT], states[source, FIRST_ARC]
-            # The arc before the first stands for staying in the state.
-            for arc in range(first_arc - states[source, LOOPS], states[source, END_ARC]):
-                stays = arc < first_arc
-                state = source if stays else arcs[arc, TARGET]
-                acoustic = scores[frame, states[state, COLUMN]]
-                if source > 0:
-                    acoustic += transitions[unit, STAY if stays else arcs[arc, MOVE]]
-                score = token.score + scale * acoustic + (0.0 if stays else log_probs[arc])
-                history, words = int(token.history), token.words
-                if not stays and arcs[arc, WORD] >= 0:
-                    score -= penalty
-                    if len(grammar[0]) > 0 and score >= best - beam:
-                        log_prob, history = follow_word(grammar, history, int(arcs[arc, WORD]))
-                        score += log_prob
-                    words = (words ^ (words >> 29)) * 6364136223846793005 + arcs[arc, WORD] + 1
-                if not score > best - beam:
-                    continue
-                best = max(best, score)
+        events = tally.events
+        tally.cramped = _expand(space, settings, work, scores[frame])
+        if tally.cramped != NOTHING:
+            tally.events = events
+            return frame
+        _keep_survivors(work, _cutoff(settings, work))
+        tally.frames += 1
+    return len(scores)
 
-                slot = ((state * 2654435761 + history * 2246822519) >> 11) & mask
-                while table[slot] >= 0 and (
-                    offers[table[slot]].state != state or offers[table[slot]].history != history
-                ):
-                    slot = (slot + 1) & mask
-                # Compete with the rival that has the same words, else with the worst of a full set.
-                rival, loser, rivals = table[slot], -1, 0
-                while rival >= 0:
-                    rivals += 1
-                    if offers[rival].words == words:
-                        loser, rivals = rival, nbest
-                        break
-                    if loser < 0 or offers[rival].score < offers[loser].score:
-                        loser = rival
-                    rival = offers[rival].rival
-                if rivals < nbest:
-                    if offered == len(offers):
-                        return frame, active, traced
-                    loser, offered = offered, offered + 1
-                    offers[loser].rival, offers[loser].slot, table[slot] = table[slot], slot, loser
-                elif score <= offers[loser].score:
-                    continue
-                offer = offers[loser]
-                offer.score, offer.words, offer.state, offer.history = score, words, state, history
-                offer.trace, offer.arc = token.trace, -1 if stays else arc
 
-        cutoff = best - beam
-        if 0 < max_active < offered:
-            cutoff = _histogram_cutoff(offers[:offered], best, beam, max_active)
-        active = 0
-        for index in range(offered):
-            offer = offers[index]
-            table[offer.slot] = -1
-            if offer.score < cutoff:
+@stage()
+def _expand(space: SearchSpace, settings: Settings, work: Workspace, scores: Floats) -> int:
+    """Offer each token to its own state and to those after it. Returns what was too small, if any."""
+    tally = work.tally[0]
+    tally.offers = 0
+    tally.best = -np.inf
+    for index in range(tally.tokens):
+        token = work.tokens[index]
+        state = space.states[token.state]
+        moves = 1 + state[END_ARC] - state[FIRST_ARC]
+        if tally.offers + moves > len(work.offers):
+            return OFFERS
+        if 0 < len(work.events) < tally.events + 3 * moves:
+            return EVENTS
+
+        if state[LOOPS]:
+            score = token.score + settings.scale * (
+                scores[state[COLUMN]] + space.transitions[state[UNIT], STAY]
+            )
+            if score > tally.best - tally.beam:
+                _new_offer(work, token, score, token.state, STAYED)
+                _recombine(settings, work)
+        boundary = -1
+        for arc in range(state[FIRST_ARC], state[END_ARC]):
+            target = space.arcs[arc, TARGET]
+            acoustic = scores[space.states[target, COLUMN]]
+            if token.state > 0:
+                acoustic += space.transitions[state[UNIT], space.arcs[arc, MOVE]]
+            score = token.score + settings.scale * acoustic + space.log_probs[arc]
+            if space.arcs[arc, WORD] >= 0:
+                score -= settings.insertion_penalty
+            if not score > tally.best - tally.beam:
                 continue
-            if offer.arc >= 0:
-                trace[traced, PARENT], trace[traced, FRAME] = offer.trace, first_frame + frame
-                trace[traced, ARC] = offer.arc
-                offer.trace, traced = traced, traced + 1
-            tokens[active] = offer
-            if offer.score == best:  # the best goes first, so the next frame's beam is tight at once
-                tokens[active] = tokens[0]
-                tokens[0] = offer
-            active += 1
-    return len(scores), active, traced
+            offer = _new_offer(work, token, score, target, arc)
+            if space.states[target, POSITION] == 0:
+                _enter_phone(space, offer)
+                if not offer.score > tally.best - tally.beam:
+                    continue
+                if len(work.events) > 0:
+                    boundary = _note_phone(space, work, token, offer, boundary)
+            _recombine(settings, work)
+    return TRACE if tally.trace + tally.offers > len(work.trace) else NOTHING
 
 
-@kernel()
-def _histogram_cutoff(offers: Array, best: float, beam: float, max_active: int) -> float:
-    """The score that about `max_active` offers reach."""
-    worst = best
-    for index in range(len(offers)):
-        worst = min(worst, offers[index].score)
-    width = max(min(beam, best - worst), 1e-9) / _BINS
-    counts = np.zeros(_BINS + 1, np.int64)
-    for index in range(len(offers)):
-        counts[int(min((best - offers[index].score) / width, _BINS))] += 1
+@stage()
+def _new_offer(work: Workspace, token: Token, score: float, state: int, arc: int) -> Token:
+    """A moved copy of the token, in the first spare row. It counts only once it has been recombined."""
+    spare = work.tally[0].offers
+    work.offers[spare] = token
+    offer = work.offers[spare]
+    offer.score = score
+    offer.state = state
+    offer.arc = arc
+    return offer
+
+
+@stage()
+def _enter_phone(space: SearchSpace, offer: Token) -> None:
+    """Charge the word's probability, or while the word is not known, that of the best it may become."""
+    word = space.arcs[offer.arc, WORD]
+    if word >= 0 and len(space.grammar.first_arc) > 0:
+        log_prob, offer.history = follow_word(space.grammar, np.int64(offer.history), np.int64(word))
+        offer.score += log_prob - offer.look_ahead
+        offer.look_ahead = 0.0
+    elif len(space.look_ahead.node_leaves) > 0 and not space.arcs[offer.arc, ENTERS_LAST_PHONE]:
+        node = np.int64(space.states[offer.state, NODE])
+        backoff, offer.history, best = anticipate(
+            space.look_ahead, space.grammar, np.int64(offer.history), node
+        )
+        offer.score += backoff + best - offer.look_ahead
+        offer.look_ahead = best
+
+
+@stage()
+def _note_phone(space: SearchSpace, work: Workspace, token: Token, offer: Token, boundary: int) -> int:
+    """Record for the lattice that a word has ended, or has become known.
+
+    All the offers of one token share a boundary. It is given, or -1 if none has been made, and is returned.
+    """
+    if token.in_last_phone:
+        if boundary < 0:
+            boundary = new_event(work, BOUNDARY, token.event, work.tally[0].frames, token.score)
+            work.events[boundary].history = token.history
+        offer.event = boundary
+        offer.lexical = 0.0
+    offer.lexical += space.log_probs[offer.arc]
+    word = space.arcs[offer.arc, WORD]
+    offer.in_last_phone = word >= 0 or space.arcs[offer.arc, ENTERS_LAST_PHONE] != 0
+    if offer.in_last_phone:
+        offer.event = new_event(work, LABEL, offer.event, word, offer.lexical)
+    return boundary
+
+
+@stage()
+def _recombine(settings: Settings, work: Workspace) -> None:
+    """Keep the new offer, unless a better one has the same state and history, and so the same future."""
+    tally = work.tally[0]
+    offer = work.offers[tally.offers]
+    tally.best = max(tally.best, offer.score)
+    mask = len(work.table) - 1
+    slot = ((offer.state * 2654435761 + offer.history * 2246822519) >> 11) & mask
+    while work.table[slot] >= 0:
+        rival = work.offers[work.table[slot]]
+        if rival.state == offer.state and rival.history == offer.history:
+            if offer.score > rival.score:
+                _note_merge(settings, work, offer, rival)
+                work.offers[work.table[slot]] = offer
+            else:
+                _note_merge(settings, work, rival, offer)
+            return
+        slot = (slot + 1) & mask
+    work.table[slot] = tally.offers
+    work.slots[tally.offers] = slot
+    tally.offers += 1
+
+
+@stage()
+def _note_merge(settings: Settings, work: Workspace, winner: Token, loser: Token) -> None:
+    """Record the loser for the lattice, if it came another way and is not far behind."""
+    if winner.event != loser.event and winner.score - loser.score < settings.lattice_beam:
+        winner.event = new_event(
+            work, MERGE, winner.event, loser.event, min(loser.score - winner.score, -TIE)
+        )
+
+
+@stage()
+def new_event(work: Workspace, kind: int, parent: int, other: int, value: float) -> int:
+    row = work.tally[0].events
+    work.tally[0].events += 1
+    event = work.events[row]
+    event.kind = kind
+    event.parent = parent
+    event.other = other
+    event.value = value
+    return row
+
+
+@stage()
+def _cutoff(settings: Settings, work: Workspace) -> float:
+    """The least score that survives: within the beam, and reached by about `max_active` offers at most."""
+    tally = work.tally[0]
+    tally.beam = settings.beam
+    if not 0 < settings.max_active < tally.offers:
+        return tally.best - settings.beam
+    bins = work.histogram
+    worst = tally.best
+    for index in range(tally.offers):
+        worst = min(worst, work.offers[index].score)
+    width = max(min(settings.beam, tally.best - worst), 1e-9) / BINS
+    for depth in range(BINS + 1):
+        bins[depth] = 0
+    for index in range(tally.offers):
+        bins[int(min((tally.best - work.offers[index].score) / width, BINS))] += 1
     kept = 0
-    for depth in range(_BINS):
-        kept += counts[depth]
-        if kept >= max_active:
-            return best - (depth + 1) * width
-    return best - beam
+    for depth in range(BINS):
+        kept += bins[depth]
+        if kept >= settings.max_active:
+            tally.beam = min(settings.beam, (depth + 1) * width + _BEAM_SLACK)
+            return tally.best - (depth + 1) * width
+    return tally.best - settings.beam
+
+
+@stage()
+def _keep_survivors(work: Workspace, cutoff: float) -> None:
+    """The offers that reach the cutoff become the tokens, and the arcs that they took enter the trace."""
+    tally = work.tally[0]
+    kept = 0
+    for index in range(tally.offers):
+        offer = work.offers[index]
+        work.table[work.slots[index]] = -1
+        if offer.score < cutoff:
+            continue
+        if offer.arc != STAYED:
+            work.trace[tally.trace, PARENT] = offer.trace
+            work.trace[tally.trace, FRAME] = tally.frames
+            work.trace[tally.trace, ARC] = offer.arc
+            offer.trace = tally.trace
+            tally.trace += 1
+        work.tokens[kept] = offer
+        if offer.score == tally.best:  # the best goes first, so the next frame's beam is tight at once
+            work.tokens[kept] = work.tokens[0]
+            work.tokens[0] = offer
+        kept += 1
+    tally.tokens = kept

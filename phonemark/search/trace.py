@@ -1,4 +1,7 @@
-"""The way back: from the tokens that outlast the search, through the trace, to their paths."""
+"""The two ends of a search: its first token, and the way back from its last ones through the trace.
+
+The loops that hold on to the GIL are too brief to be worth waiting for it again.
+"""
 
 import numpy as np
 
@@ -6,41 +9,52 @@ from phonemark.arrays import Array, Floats, Ints
 from phonemark.kernel import kernel
 from phonemark.search.graph import ENTERS_LAST_PHONE, FINAL, PHONE, POSITION, TARGET, UNIT, WORD
 from phonemark.search.model import NEXT
-from phonemark.search.tokens import ARC, FRAME, PARENT
+from phonemark.search.workspace import ARC, BOUNDARY, FRAME, PARENT
 
 
 @kernel(nogil=False)
-def best_tokens(
-    states: Ints, transitions: Floats, scale: float, ends: Floats, tokens: Array, nbest: int
-) -> tuple[Ints, Floats, bool]:
-    """The last trace rows and the scores of the best tokens with different words, and whether they may end.
+def start(tallies: Array, tokens: Array, events: Array, history: int, beam: float) -> None:
+    """Put one token in the graph's start state, and the lattice's first boundary before it."""
+    tally = tallies[0]
+    tally.frames = tally.trace = 0
+    tally.tokens = 1
+    tally.events = min(len(events), 1)
+    tally.beam = beam
+    token = tokens[0]
+    token.score = token.look_ahead = token.lexical = 0.0
+    token.state = token.event = token.in_last_phone = 0
+    token.history = history
+    token.trace = -1
+    if len(events):
+        events[0].kind = BOUNDARY
+        events[0].parent = events[0].other = 0
+        events[0].value = 0.0
+        events[0].history = history
 
-    `ends` is the grammar's log probability of ending in each of its states; it is empty if there is none.
+
+@kernel(nogil=False)
+def ending_scores(
+    states: Ints, transitions: Floats, scale: float, grammar_final: Floats, tokens: Array
+) -> tuple[Floats, Floats, int, bool]:
+    """Each token's score once it leaves its state, and the grammar's for ending there, which may be -inf.
+
+    Also the best token, and whether any may end. If none may, all are taken as they stand.
     """
-    totals, complete = np.empty(len(tokens)), False
+    scores = np.empty(len(tokens))
+    final = np.full(len(tokens), -np.inf)
+    best = 0
     for index, token in enumerate(tokens):
-        ending = np.float32(-np.inf)
+        scores[index] = token.score + scale * transitions[states[token.state, UNIT], NEXT]
         if states[token.state, FINAL]:
-            ending = np.float32(scale) * transitions[states[token.state, UNIT], NEXT]
-            ending += ends[token.history] if len(ends) else np.float32(0)
-        totals[index] = token.score + ending
-        if ending > -np.inf:
-            complete = True
-    for index in range(0 if complete else len(tokens)):
-        totals[index] = tokens[index].score
-
-    lasts, scores = np.empty(min(nbest, len(tokens)), np.int64), np.empty(min(nbest, len(tokens)))
-    for rank in range(len(lasts)):
-        best = 0
-        for index in range(len(tokens)):
-            best = index if totals[index] > totals[best] else best
-        if totals[best] == -np.inf:
-            return lasts[:rank], scores[:rank], complete
-        lasts[rank], scores[rank] = tokens[best].trace, totals[best]
-        for index in range(len(tokens)):
-            if tokens[index].words == tokens[best].words:
-                totals[index] = -np.inf
-    return lasts, scores, complete
+            final[index] = grammar_final[token.history] if len(grammar_final) else 0.0
+        if scores[index] + final[index] > scores[best] + final[best]:
+            best = index
+    if scores[best] + final[best] > -np.inf:
+        return scores, final, best, True
+    for index, token in enumerate(tokens):
+        scores[index] = token.score
+        final[index] = 0.0
+    return scores, final, 0, False
 
 
 @kernel(nogil=False)

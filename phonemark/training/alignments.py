@@ -37,7 +37,7 @@ def realign(
     """Align each utterance's part of `feats` with its transcript, and note the alignments."""
     if block.cache.graphs is None or block.cache.graphs.inventory is not model.units:
         transcripts = [
-            transcript_graph(list(map(lexicon.pronunciations, words)), pause_log_prob)
+            transcript_graph(list(map(lexicon.pronunciations, lexicon.split(words))), pause_log_prob)
             for words in block.transcripts
         ]
         block.cache.graphs = TranscriptGraphs(model.units, build_graphs(model.units, transcripts))

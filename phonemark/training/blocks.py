@@ -1,7 +1,7 @@
 """Blocks: the few minutes of speech that one step of a pass works on."""
 
 import logging
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
@@ -93,40 +93,34 @@ def cut_blocks(
 ) -> list[Block]:
     """Cut a corpus by its content alone, so that results do not depend on the number of jobs."""
     target = min(max(sum(lengths.values()) // 16, 3000), MAX_BLOCK_FRAMES)
-    speaker = {key: utt2spk.get(key, key) for key in lengths}
+    by_speaker: dict[str, dict[str, int]] = {}
+    for key, length in lengths.items():
+        by_speaker.setdefault(utt2spk.get(key, key), {})[key] = length
     groups: list[list[str]] = []
-    frames = target
-    for _, run in groupby(sorted(lengths, key=lambda key: (speaker[key], key)), key=speaker.__getitem__):
-        keys = list(run)
-        ends = np.cumsum([lengths[key] for key in keys])
-        parts = np.ceil(ends[-1] / MAX_BLOCK_FRAMES)
-        part = (ends - 1) * parts // ends[-1]
-        for index, key in enumerate(keys):
-            if (index == 0 and frames >= target) or (index > 0 and part[index] != part[index - 1]):
+    frames = target  # in the last group
+    for speaker in sorted(by_speaker):
+        for number, keys in enumerate(speaker_parts(by_speaker[speaker])):
+            if number > 0 or frames >= target:
                 groups.append([])
                 frames = 0
-            groups[-1].append(key)
-            frames += lengths[key]
+            groups[-1] += keys
+            frames += sum(lengths[key] for key in keys)
     return [
-        Block(keys, [speaker[k] for k in keys], [lengths[k] for k in keys], [text.get(k, []) for k in keys])
+        Block(
+            keys,
+            [utt2spk.get(k, k) for k in keys],
+            [lengths[k] for k in keys],
+            [text.get(k, []) for k in keys],
+        )
         for keys in groups
     ]
 
 
-def stream_blocks(records: Iterable[tuple[str, Floats]], utt2spk: Mapping[str, str]) -> Iterator[Block]:
-    """Blocks of a speaker's consecutive records. A record of no known speaker is a block at once."""
-    keys: list[str] = []
-    feats: list[Floats] = []
-    for key, matrix in records:
-        if not has_usable_frames(key, matrix):
-            continue
-        if keys and (utt2spk.get(key) != utt2spk[keys[0]] or sum(map(len, feats)) >= MAX_BLOCK_FRAMES):
-            yield Block.of(keys, feats, utt2spk[keys[0]])
-            keys, feats = [], []
-        if key in utt2spk:
-            keys.append(key)
-            feats.append(matrix)
-        else:
-            yield Block.of([key], [matrix], key)
-    if keys:
-        yield Block.of(keys, feats, utt2spk[keys[0]])
+def speaker_parts(lengths: Mapping[str, int]) -> list[list[str]]:
+    """One speaker's utterances, sorted, in the fewest even parts of about MAX_BLOCK_FRAMES at most."""
+    keys = sorted(lengths)
+    ends = np.cumsum([lengths[key] for key in keys])
+    parts = (ends - 1) * np.ceil(ends[-1] / MAX_BLOCK_FRAMES) // ends[-1]
+    return [
+        [key for _, key in run] for _, run in groupby(zip(parts, keys, strict=True), key=lambda pair: pair[0])
+    ]

@@ -1,8 +1,8 @@
 """Viterbi training of hidden Markov models: align, accumulate, sum, update, grow."""
 
 import logging
-from collections.abc import Callable, Container
-from dataclasses import replace
+from collections.abc import Container
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from phonemark.arrays import Floats, Ints
 from phonemark.density.mixtures import Mixtures
 from phonemark.lang.lexicon import Lexicon
 from phonemark.search.alignment import FRAMES, POSITION
-from phonemark.search.model import NEXT, SKIP, STAY, AcousticModel
+from phonemark.search.model import NEXT, SKIP, STAY, AcousticModel, TrainableDensity
 from phonemark.training.alignments import alignments_of, frame_units, realign, visits_and_units
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus
@@ -43,9 +43,8 @@ def accumulate(block: Block, model: AcousticModel, lexicon: Lexicon | None) -> d
     feats, score = model_feats(block, model), 0.0
     if lexicon:
         score = model.lm_weight * sum(path.score for path in realign(block, model, lexicon, feats) if path)
-    density: Any = model.density
     return {
-        "density": density.accumulate(feats, frame_units(block, model.units)),
+        "density": _trainable(model).accumulate(feats, frame_units(block, model.units)),
         "moves": count_moves(*visits_and_units(block, model.units), model.units.size),
         "score": score,
         "lost": alignments_of(block).count(None),
@@ -78,26 +77,46 @@ def train(
     iterations: int,
     gaussians: int,
     realigns: Container[int],
-    before: Callable[[int, AcousticModel], AcousticModel] = lambda _, model: model,
 ) -> tuple[AcousticModel, Curve]:
-    """The trained model, and the log likelihood of a frame at each iteration that aligned.
-
-    Mixtures grow geometrically through the first two thirds. `before` runs ahead of each iteration.
-    """
-    curve, growing = [], max(1, 2 * iterations // 3)
+    """The trained model, and the log likelihood of a frame at each iteration that aligned."""
+    trainer = Trainer(corpus, lexicon, iterations, gaussians, realigns)
     for iteration in range(1, iterations + 1):
-        model = before(iteration, model)
-        stats = corpus.sum(accumulate, model, lexicon if iteration in realigns else None)
-        density: Any = model.density
-        density = density.updated(stats["density"])
-        if isinstance(density, Mixtures) and iteration <= min(growing, iterations - 1):
+        model = trainer.improved(model, iteration)
+    return model, trainer.curve
+
+
+@dataclass
+class Trainer:
+    """Viterbi training, an iteration at a time. Mixtures grow geometrically through the first two thirds."""
+
+    corpus: Corpus
+    lexicon: Lexicon
+    iterations: int
+    gaussians: int  # at the end
+    realigns: Container[int]  # the iterations that align the speech again
+    curve: Curve = field(default_factory=list)
+
+    def improved(self, model: AcousticModel, iteration: int) -> AcousticModel:
+        """Iterations count from 1."""
+        aligns = iteration in self.realigns
+        stats = self.corpus.sum(accumulate, model, self.lexicon if aligns else None)
+        density = _trainable(model).updated(stats["density"])
+        last_growth = max(1, 2 * self.iterations // 3)
+        if isinstance(density, Mixtures) and iteration <= min(last_growth, self.iterations - 1):
             now = len(density.weights)
-            density = density.grown(
-                now * (gaussians / now) ** (1 / (growing - iteration + 1)), stats["density"]
+            growth = (self.gaussians / now) ** (1 / (last_growth - iteration + 1))
+            density = density.grown(now * growth, stats["density"])
+        if aligns:
+            likelihood = round(float(stats["score"] / max(stats["moves"].sum(), 1)), 3)
+            self.curve.append((iteration, likelihood))
+            log.info(
+                "iteration %d of %d: log likelihood %.3f a frame", iteration, self.iterations, likelihood
             )
-        model = replace(model, density=density, transitions=estimate_transitions(stats["moves"]))
-        if iteration in realigns:
-            curve.append((iteration, round(float(stats["score"] / max(stats["moves"].sum(), 1)), 3)))
-            log.info("iteration %d of %d: log likelihood %.3f a frame", iteration, iterations, curve[-1][1])
-    corpus.check_losses(stats["lost"], "could not be aligned")
-    return model, curve
+        if iteration == self.iterations:
+            self.corpus.check_losses(stats["lost"], "could not be aligned")
+        return replace(model, density=density, transitions=estimate_transitions(stats["moves"]))
+
+
+def _trainable(model: AcousticModel) -> TrainableDensity:
+    assert isinstance(model.density, TrainableDensity)
+    return model.density

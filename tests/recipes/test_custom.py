@@ -1,13 +1,15 @@
 """egs/custom on synthetic speech, and the tools on what it leaves."""
 
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from phonemark.density.mixtures import Mixtures
 from phonemark.io.ctm import read_ctm
 from phonemark.io.modelfile import save_model
-from phonemark.io.tables import read_table, read_tokens
+from phonemark.io.tables import TableWriter, read_table, read_tokens
 from phonemark.models.opening import read_model
 from phonemark.network.options import NetOptions
 from phonemark.network.training import ExampleStatistics, train_epochs, train_net
@@ -151,3 +153,47 @@ def test_phones_from_ready_made_features_with_no_speakers_lexicon_or_test_text(w
     said = {key: list("".join(words)) for key, words in read_tokens(str(work / "data/test/text"))}
     assert sum(found[key] == phones for key, phones in said.items()) >= 14
     assert not (tmp_path / "w/exp/best/decode_test_phones/scoring").exists()
+
+
+def test_a_speaker_is_adapted_to_whatever_the_order_of_the_records(work, run):
+    lines = (work / "data/test/feats.scp").read_text().splitlines(keepends=True)
+    (work / "mixed.scp").write_text("".join(sorted(lines, key=lambda line: line[3:6])))
+    for name, table in ("sorted", "data/test/feats.scp"), ("mixed", "mixed.scp"):
+        run(
+            f"compute-scores --utt2spk=data/test/utt2spk exp/sat/final.mdl scp:{table} ark:{name}.ark",
+            cwd=work,
+        )
+    in_order, mixed = (dict(read_table(f"ark:{work}/{name}.ark")) for name in ("sorted", "mixed"))
+    assert list(mixed)[:2] == ["t0-000", "t1-000"]
+    assert all(np.array_equal(mixed[key], scores) for key, scores in in_order.items())
+
+
+def test_a_path_that_reached_no_end_is_named(work, run):
+    (work / "one_sentence").write_text("s " + "same kimu " * 40 + "\n")
+    run("make-graph --grammar=sentences exp/tri/final.mdl data/lang one_sentence long.graph", cwd=work)
+    done = run(
+        "decode-onepass --model=exp/tri/final.mdl long.graph scp:data/test/feats.scp ark,t:-", cwd=work
+    )
+    assert "t0-000: no path reached an end" in done.stderr
+
+
+def test_a_network_is_refitted_with_its_own_window_and_another_is_refused_at_once(root, work, run):
+    small = "--width=8 --depth=1 --epochs=1"
+    net = "exp/tri/final.mdl scp:data/train/feats.scp ark:exp/tri/ali.ark"
+    run(f"est-net {small} --window=4 --lag-step=2 {net} narrow.mdl", cwd=work)
+    run(f"refit-model {small} narrow.mdl {TRAINING} pair.mdl", cwd=work)
+    assert len(read_model(work / "pair.mdl").density.members) == 2
+    refused = run(f"refit-model {small} --window=9 narrow.mdl {TRAINING} no.mdl", cwd=work, check=False)
+    assert "--window=4 --lag-step=2" in refused.stderr and "epoch 1" not in refused.stderr
+
+
+def test_a_network_trains_on_features_of_a_thousand_columns(work, tmp_path):
+    model, wide = read_model(work / "exp/tri/final.mdl"), f"ark:{tmp_path}/wide.ark"
+    with TableWriter(wide) as writer:
+        for key, feats in list(read_table(f"scp:{work}/data/train/feats.scp"))[:4]:
+            writer.write(key, np.tile(feats, 27)[:, :1024])
+    corpus = Corpus(wide)
+    read_alignments(corpus, f"ark:{work}/exp/tri/ali.ark")
+    model = replace(model, density=Mixtures.from_moments(np.ones((model.units.size, 2049))))
+    trained, losses = train_net(corpus, model, NetOptions(width=8, depth=1, epochs=1, window=0))
+    assert trained.density.dim == 1024 and np.isfinite(losses).all()

@@ -2,8 +2,9 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from phonemark.training.blocks import MAX_BLOCK_FRAMES, cut_blocks, stream_blocks
+from phonemark.training.blocks import MAX_BLOCK_FRAMES, cut_blocks
 from phonemark.training.statistics import KeyedRows, add_up
+from phonemark.training.streams import map_stream
 
 
 @settings(max_examples=50, deadline=None, derandomize=True)
@@ -19,12 +20,24 @@ def test_blocks_hold_each_utterance_once_and_part_only_long_speakers(utterances)
             assert sum(speaker in block.speakers for block in blocks) == 1
 
 
-def test_a_stream_is_grouped_by_speaker_and_read_no_further_than_needed():
+def block_mates(block):
+    return dict.fromkeys(block.keys, "".join(block.keys))
+
+
+def test_a_stream_is_read_no_further_than_needed():
     records = iter([(key, np.zeros((2, 3))) for key in "xabcy"])
-    blocks = stream_blocks(records, {"a": "1", "b": "1", "c": "2"})
-    assert next(blocks).keys == ["x"]
-    assert records.__length_hint__() == 4
-    assert [block.keys for block in blocks] == [["a", "b"], ["c"], ["y"]]
+    results = map_stream(block_mates, records, {"a": "1", "b": "1", "c": "2"})
+    assert (next(results), records.__length_hint__()) == (("x", "x"), 4)
+    assert (next(results), records.__length_hint__()) == (("a", "ab"), 2)
+
+
+@given(st.permutations("abcdexz"), st.sampled_from([1, 2]))
+def test_a_stream_is_grouped_by_speaker_in_any_order_and_keeps_that_order(keys, threads):
+    utt2spk = dict(zip("abcdezq", "1212133", strict=True))  # q never comes, and z has no frames
+    records = [(key, np.zeros((2 * (key != "z"), 3))) for key in keys]
+    mates = dict.fromkeys("ace", "ace") | dict.fromkeys("bd", "bd") | {"x": "x"}
+    found = list(map_stream(block_mates, records, utt2spk, threads))
+    assert found == [(key, mates[key]) for key in keys if key != "z"]
 
 
 def test_sums_are_the_same_to_the_last_bit_in_any_grouping():

@@ -10,12 +10,14 @@ from hypothesis import strategies as st
 
 from phonemark.errors import InputError
 from phonemark.lang.lexicon import Pronunciation
-from phonemark.lm.grammar import Grammar
+from phonemark.lattice.paths import best_arcs, best_sentences, best_words
+from phonemark.lm.grammar import Grammar, free_grammar, sentence_grammar
 from phonemark.search.alignment import Alignment, visits_in_context
+from phonemark.search.decoder import Decoder
 from phonemark.search.expansion import build_graphs
 from phonemark.search.forced import force_align
+from phonemark.search.look_ahead import LookAhead, WordRanges
 from phonemark.search.model import NEXT, SKIP, STAY, State, Triphone
-from phonemark.search.onepass import search
 from phonemark.search.options import SearchOptions
 from phonemark.search.phone_graph import phone_loop, prefix_tree, transcript_graph
 
@@ -111,29 +113,116 @@ def random_problem(seed, frames):
     return random, lexicon, scores, (-random.random((UNITS, 3))).astype(np.float32)
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
-@given(st.integers(0, 10**6), st.integers(4, 7), st.integers(1, 4))
-def test_unpruned_search_equals_brute_force(seed, frames, nbest):
-    random, lexicon, scores, transitions = random_problem(seed, frames)
-    units, (grammar, table, final) = RandomUnits(seed), random_bigram(random, 3)
-    expected = {}
-    for words, spoken, log_prob in every_utterance(lexicon, frames // 2):
+def word_decoder(units, lexicon, grammar, transitions, options):
+    """A decoder with look-ahead that keeps lattices, and the columns of the scores that it takes."""
+    tree = prefix_tree(lexicon)
+    (graph,) = build_graphs(units, [tree])
+    look_ahead = LookAhead.of(WordRanges.of(tree), grammar)
+    return Decoder(graph, transitions, options, grammar, look_ahead, keeps_lattice=True), graph.units
+
+
+def every_sentence(units, lexicon, table, final, scores, transitions, lm_weight, penalty):
+    """The best score of each word sequence that fits the frames."""
+    best = {}
+    for words, spoken, log_prob in every_utterance(lexicon, len(scores) // 2):
         histories = (3, *words)
-        language = (
-            sum(table[h, w] - 0.7 for h, w in zip(histories, words, strict=False)) + final[histories[-1]]
+        language = sum(table[h, w] - penalty for h, w in zip(histories, words, strict=False))
+        acoustic = best_state_path(chain_of(units, spoken), scores, transitions)
+        total = acoustic / lm_weight + language + final[histories[-1]] + log_prob
+        if total > best.get(words, -np.inf):
+            best[words] = total
+    return best
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6), st.integers(4, 8))
+def test_unpruned_search_and_its_lattice_equal_brute_force(seed, frames):
+    random, lexicon, scores, transitions = random_problem(seed, frames)
+    lexicon = [pronunciations[:1] for pronunciations in lexicon] if seed % 2 else lexicon
+    units, (grammar, table, final) = RandomUnits(seed), random_bigram(random, 3)
+    options = SearchOptions(
+        lm_weight=2, insertion_penalty=0.7, beam=np.inf, max_active=0, lattice_beam=np.inf
+    )
+    decoder, columns = word_decoder(units, lexicon, grammar, transitions, options)
+    path = decoder.decode([scores[:3, columns], scores[3:, columns]])
+
+    expected = every_sentence(units, lexicon, table, final, scores, transitions, 2, 0.7)
+    assert path.score == pytest.approx(max(expected.values()), abs=1e-4)
+    assert path.score == pytest.approx(expected[tuple(path.words)], abs=1e-4)
+    for word, (first, end) in zip(path.words, path.word_phones, strict=True):
+        assert tuple(path.alignment.phones[first:end]) in [p.phones for p in lexicon[word]]
+    # With one pronunciation a word, the lattice is exact under other weights too, as its scores are apart.
+    for weights in [(2, 0.7), (5, -1.0)][: 1 + seed % 2]:
+        expected = every_sentence(units, lexicon, table, final, scores, transitions, *weights)
+        found = best_sentences(path.lattice, path.lattice.arc_scores(*weights), 10**6)
+        assert {tuple(words): score for words, score in found} == pytest.approx(expected, abs=1e-3)
+        assert [score for _, score in found] == pytest.approx(sorted(expected.values())[::-1], abs=1e-3)
+
+
+@settings(max_examples=15, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6), st.sampled_from([30, 3000]), st.sampled_from([0, 20]))
+def test_a_pruned_lattice_has_the_decoders_path_as_its_best(seed, frames, max_active):
+    random, lexicon, scores, transitions = random_problem(seed, frames)  # 3000 frames drop dead events
+    lexicon[2] = lexicon[1]
+    grammar = random_bigram(random, 3)[0] if seed % 2 else free_grammar("012")  # homophones then tie
+    options = SearchOptions(lm_weight=1, beam=9, max_active=max_active, lattice_beam=2)
+    decoder, columns = word_decoder(RandomUnits(seed), lexicon, grammar, transitions, options)
+    path = decoder.decode([scores[:, columns]])
+    lattice, arc_scores = path.lattice, path.lattice.arc_scores(1, 0)
+    assert best_words(lattice, arc_scores) == path.words
+    arcs = best_arcs(lattice, arc_scores)
+    assert arc_scores[arcs].sum() + lattice.final[lattice.target[arcs[-1]]] == pytest.approx(path.score)
+    spoken = arcs[lattice.word[arcs] >= 0]
+    times = lattice.frames[np.column_stack([lattice.source[spoken], lattice.target[spoken]])]
+    assert np.array_equal(times, path.alignment.boundaries[path.word_phones]) or not path.complete
+
+
+def test_a_lattice_holds_every_sentence_within_its_beam():
+    random, lexicon, scores, transitions = random_problem(5, 24)
+    grammar, found = random_bigram(random, 3)[0], {}
+    for beam in 1.5, np.inf:
+        options = SearchOptions(lm_weight=2, beam=np.inf, max_active=0, lattice_beam=beam)
+        decoder, columns = word_decoder(RandomUnits(5), lexicon, grammar, transitions, options)
+        path = decoder.decode([scores[:, columns]])
+        sentences = best_sentences(path.lattice, path.lattice.arc_scores(2, 0), 300)
+        found[beam] = (
+            [words for words, score in sentences if score > path.score - 1.5],
+            len(path.lattice.word),
         )
-        total = best_state_path(chain_of(units, spoken), scores, transitions) / 2 + language + log_prob
-        if total > expected.get(words, -np.inf):
-            expected[words] = total
-    (graph,) = build_graphs(units, [prefix_tree(lexicon, (-5 * random.random(3)).tolist())])
-    options = SearchOptions(lm_weight=2, insertion_penalty=0.7, beam=np.inf, max_active=0, nbest=nbest)
-    pieces = [scores[:3, graph.units], scores[3:, graph.units]]
-    paths = search(graph, grammar, transitions, pieces, options)
-    assert [path.score for path in paths] == pytest.approx(sorted(expected.values())[::-1][:nbest], abs=1e-4)
-    for path in paths:
-        assert path.score == pytest.approx(expected[tuple(path.words)], abs=1e-4)
-        for word, (first, end) in zip(path.words, path.word_phones, strict=True):
-            assert tuple(path.alignment.phones[first:end]) in [p.phones for p in lexicon[word]]
+    assert found[1.5][0] == found[np.inf][0] and len(found[1.5][0]) > 1
+    assert found[1.5][1] < found[np.inf][1] / 10
+
+
+def test_a_decoder_advances_by_any_steps_shows_its_best_so_far_and_begins_again():
+    random, lexicon, scores, transitions = random_problem(4, 90)
+    grammar = random_bigram(random, 3)[0]
+    decoder, columns = word_decoder(RandomUnits(4), lexicon, grammar, transitions, SearchOptions(1))
+    whole = decoder.decode([scores[:, columns]])
+    decoder.begin()
+    assert decoder.best_so_far() is None and decoder.end() is None
+    for start in range(0, 90, 7):
+        decoder.advance(scores[start : start + 7, columns])
+        so_far = decoder.best_so_far()
+        assert so_far.alignment.boundaries[-1] == min(start + 7, 90) and not so_far.complete
+    assert so_far.words[:3] == whole.words[:3] and len(whole.words) > 5
+    assert np.array_equal(decoder.end().alignment.visits, whole.alignment.visits)
+
+
+def test_a_word_that_the_grammar_forbids_does_not_prune_one_that_it_allows():
+    class Phones:
+        def states(self, triphone):
+            return (State(triphone.phone),)
+
+    lexicon = [[Pronunciation((1, 2, 3))], [Pronunciation((4, 5, 6))]]
+    grammar = sentence_grammar([["0", "1"]])
+    scores = np.full((8, UNITS), -50, np.float32)
+    scores[np.arange(8), [4, 4, 5, 5, 6, 4, 5, 6]] = 0  # word 1 fits best, but word 0 must come first
+    scores[np.arange(5), [1, 1, 2, 2, 3]] = -3
+    decoder, columns = word_decoder(
+        Phones(), lexicon, grammar, np.zeros((UNITS, 3)), SearchOptions(1, beam=5)
+    )
+    path = decoder.decode([scores[:, columns]])
+    assert (path.words, path.complete) == ([0, 1], True)
 
 
 @settings(max_examples=25, deadline=None, derandomize=True)
@@ -160,7 +249,7 @@ def test_neighbours_in_a_phone_loop_agree_on_their_contexts():
     units = RandomUnits(1)
     (graph,) = build_graphs(units, [phone_loop({0: 1, 1: 2, 2: 3}, word_boundaries=True)])
     options = SearchOptions(lm_weight=1, beam=np.inf, max_active=0)
-    (path,) = search(graph, None, transitions, [scores[:, graph.units]], options)
+    path = Decoder(graph, transitions, options).decode([scores[:, graph.units]])
     visits, triphones, owners = visits_in_context([path.alignment])
     chains = list(map(units.states, triphones))
     assert path.units.tolist() == [chains[o][p].unit for o, p in zip(owners, visits[:, 1], strict=True)]
@@ -172,12 +261,12 @@ def test_neighbours_in_a_phone_loop_agree_on_their_contexts():
 def test_pruning_never_beats_the_full_search_and_a_wide_beam_matches_it():
     random, lexicon, scores, transitions = random_problem(2, 200)
     grammar = random_bigram(random, 3)[0]
-    (graph,) = build_graphs(RandomUnits(2), [prefix_tree(lexicon, [0.0] * 3)])
 
     def best(**pruning):
-        return search(graph, grammar, transitions, [scores[:, graph.units]], SearchOptions(1, **pruning))[
-            0
-        ].score
+        decoder, columns = word_decoder(
+            RandomUnits(2), lexicon, grammar, transitions, SearchOptions(1, **pruning)
+        )
+        return decoder.decode([scores[:, columns]]).score
 
     assert best(beam=np.inf, max_active=3) < best(beam=np.inf, max_active=0) == best(beam=30) > best(beam=1)
 
