@@ -93,9 +93,7 @@ def _closest(variants: list[list[list[str]]], hypothesis: Sequence[str]) -> list
 
 def spoken_words(words: Sequence[str], lexicon: Lexicon) -> list[str]:
     """Without the words that stand for silence or noise. An unknown word stays: it was said."""
-    return [
-        word for word in words if lexicon.is_speech(word) or not (word in lexicon or lexicon.is_note(word))
-    ]
+    return [word for word in words if lexicon.is_speech(word) or lexicon.is_unknown(word)]
 
 
 def count_words(transcripts: Iterable[Sequence[str]], lexicon: Lexicon) -> Counter[str]:

@@ -89,3 +89,9 @@ def test_a_lang_dir_of_version_1_takes_tokens_as_they_are(tmp_path):
     tokens = ["go", "Go", "go,", "(a", "b)", "12"]
     assert Transcriber(lexicon).reference(tokens) == tokens
     assert [lexicon.pronunciations(token)[0].phones for token in tokens] == [(2,)] + [(1,)] * 5
+
+
+def test_a_word_of_unseen_letters_is_scored_and_named(lang):
+    lexicon = lang("ab ba")
+    assert Transcriber(lexicon).reference(["ab", "xy", "[noise]", "<sil>"]) == ["ab", "xy"]
+    assert lexicon.is_unknown("abx") and not lexicon.is_unknown("abba")
