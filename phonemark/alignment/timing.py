@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phonemark.adaptation.sat import adapt_to
+from phonemark.adaptation.speakers import adapt_to
 from phonemark.aligner.aligning import adapted, from_states, pieces_of, shifted
 from phonemark.aligner.options import PauseOptions
 from phonemark.aligner.refining import refine
