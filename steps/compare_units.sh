@@ -21,9 +21,10 @@ run_here exp/units/log/count.log count-units --threshold="$middle" --test-text=a
   data/lang ark:data/train/text exp/units/tables
 
 # try NAME TRAINING-OPTION...
+# NAME must not be one of a recipe's own systems, whose models it would replace.
 tried=()
 try() {
-  tried+=("$1")
+  tried+=("exp/$1")
   steps/train_hmm.sh --from exp/mono --across-words false "${@:2}" data/train data/lang "exp/$1"
   steps/recognize.sh --grammar free --variant free "exp/$1" data/lang all data/test
   steps/recognize.sh --variant xgram "exp/$1" data/lang data/xgram/lm.arpa data/test
@@ -50,33 +51,10 @@ done
 
 # Its open questions: contexts across words, trees, and a juncture held at the stable point.
 try "dph_${middle}_across_words" --units dph --threshold "$middle" --across-words true
-try dph_tree --units dph_tree
+try dph_tree_within_words --units dph_tree
 try dph_tree_across_words --units dph_tree --across-words true
 steps/train_systems.sh data/train data/lang msp_mono
 try "dph_${middle}_held" --units dph --threshold "$middle" --realign-every 0
 try "dph_${middle}_held_at_points" --units dph --threshold "$middle" --realign-every 0 --points exp/msp_mono/points.ark
 
-# The paper's measures, which the scorer has left beside each decoding.
-figure() { sed -n "$2" "exp/$system/decode_test_$1/scoring/best_wer" 2>/dev/null | grep . || echo "${3:--}"; }
-csdia='s/^C \(.*\) S \(.*\) D \(.*\) I \(.*\) A \(.*\)/\1 \2 \3 \4 \5/p'
-accuracy='s/^C .* A //p' sentences='s/^%SER \([0-9.]*\).*/\1/p'
-spotting='s/^Keywords: accuracy \(.*\) sentence accuracy \(.*\) misses \([0-9.]*\).*alarms \([0-9.]*\).*/\1 \2 \3 \4/p'
-table() {
-  local file=exp/units/tables/$1.tsv
-  cat <(echo "$2") - | grep -v ' -$' | tr ' _' '\t ' >"$file"
-  [ "$(wc -l <"$file")" -gt 1 ] || rm "$file" # that experiment was not run
-}
-for system in "${tried[@]}"; do
-  states=$(sed -n 's/.*trained \([0-9]*\) states.*/\1/p' "exp/$system/log/train.log")
-  echo "$system $states $(figure words_free "$csdia")"
-done | table words_no_grammar "system states C S D I A"
-for system in "${tried[@]}"; do
-  echo "$system $(figure words_xgram "$accuracy") $(figure words_xgram "$sentences")"
-done | table words_xgram "system A sentence_error_%"
-for system in "${tried[@]}"; do
-  echo "$system $(figure words_classes "$accuracy") $(figure words_classes "$sentences")"
-done | table words_class_xgram "system A sentence_error_%"
-for system in "${tried[@]}"; do echo "$system $(figure phones_free "$csdia")"; done | table phones "system C S D I A"
-for system in "${tried[@]}"; do
-  echo "$system $(figure keywords "$spotting")"
-done | table keywords "system A sentences_right_% misses_% false_alarms_%"
+run_here exp/units/log/tabulate.log tabulate-units "${tried[@]}" exp/units/tables
