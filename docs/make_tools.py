@@ -1,6 +1,8 @@
 #!/usr/bin/env python3
 """Write docs/tools.md from every tool's and script's --help, and add new flags to the promised ones.
 
+The tools in bin/ are grouped by the stage of the work that they serve. Name a new one in STAGES.
+
 Example:
   . ./path.sh && docs/make_tools.py
 """
@@ -13,13 +15,28 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGE, PROMISED = ROOT / "docs/tools.md", ROOT / "tests/tools/flags.txt"
+# Each stage's tools, by name or pattern, in order of use. A tool goes to the first stage that fits.
+STAGES = {
+    "Commands": "phonemark phonemark-*",
+    "Data and tables": "import-data-dir copy-table count-frames",
+    "Features": "compute-feats normalize-feats feature-config",
+    "Lexicons and pronunciations": "prepare-lang words-to-phones *-g2p",
+    "Language models": "est-ngram compute-perplexity *-ngram *-lm",
+    "Stable points": "init-msp est-msp select-peaks merge-triphones tune-duration",
+    "HMMs and networks": "count-units init-hmm est-hmm est-sat est-net est-fillers refit-model run-pass",
+    "Segments": "segment-plsl align-plsl reduce-plsl cluster-plsl est-plsl *-plsl *-codes decode-dtw",
+    "Decoding": "make-graph tune-graph compute-scores decode-*",
+    "Word lattices": "*lattice*",
+    "Alignment": "est-aligner align-transcripts",
+    "Results": "compute-*errors tabulate-units choose-best make-report show-model plot-utterance",
+}
 SECTIONS = {
-    "Commands": "bin/phonemark*",
-    "Recipes": "egs/*/run.sh",
-    "Tools": "bin/*",
-    "Steps": "steps/*",
-    "Utilities": "utils/*",
-    "Scripts for one corpus": "local/*",
+    **{stage: [f"bin/{name}" for name in names.split()] for stage, names in STAGES.items()},
+    "Other tools": ["bin/*"],  # a test keeps this empty
+    "Recipes": ["egs/*/run.sh"],
+    "Steps": ["steps/*"],
+    "Utilities": ["utils/*"],
+    "Scripts for one corpus": ["local/*"],
 }
 STANDARD = "\nStandard options:\n"
 INTRODUCTION = """# Tools and scripts
@@ -32,8 +49,8 @@ Both `--name=value` and `--name value` work. Options are shown with their defaul
 def programs() -> dict[str, str]:
     """Each program's path in the project, with its section."""
     found: dict[str, str] = {}
-    for section, pattern in SECTIONS.items():
-        for path in sorted(ROOT.glob(pattern)):
+    for section, patterns in SECTIONS.items():
+        for path in (path for pattern in patterns for path in sorted(ROOT.glob(pattern))):
             if path.is_file() and os.access(path, os.X_OK):
                 found.setdefault(str(path.relative_to(ROOT)), section)
     return found
@@ -49,12 +66,25 @@ def help_texts() -> dict[str, str]:
 
 
 def page(helps: dict[str, str]) -> str:
-    parts, sections = [INTRODUCTION, _block(helps["bin/compute-feats"].partition(STANDARD)[2])], programs()
-    for section in SECTIONS:
+    by_section: dict[str, list[str]] = {}
+    for name, section in programs().items():
+        by_section.setdefault(section, []).append(name)
+    standard = _block(helps["bin/compute-feats"].partition(STANDARD)[2])
+    parts = [INTRODUCTION, standard, _contents(by_section)]
+    for section, names in by_section.items():
         parts.append(f"## {section}\n")
-        for name in (name for name in helps if sections[name] == section):
+        for name in names:
             parts += [f"### {name.removeprefix('bin/')}\n", _block(helps[name].partition(STANDARD)[0])]
     return "\n".join(parts)
+
+
+def _contents(by_section: dict[str, list[str]]) -> str:
+    rows = ["| Stage | Tools |\n", "|---|---|\n"]
+    for section, names in by_section.items():
+        tools = [name.removeprefix("bin/") for name in names if name.startswith("bin/")]
+        links = ", ".join(f"[{tool}](#{tool})" for tool in tools)
+        rows.append(f"| [{section}](#{section.lower().replace(' ', '-')}) | {links} |\n")
+    return "".join(rows)
 
 
 def flags(helps: dict[str, str]) -> dict[str, set[str]]:

@@ -34,6 +34,15 @@ def test_a_tools_examples_use_only_flags_that_it_has(generator, helps):
     assert unknown == []
 
 
+def test_every_tool_has_a_stage(generator):
+    sections = generator.programs()
+    assert sections["bin/compute-feats"] == "Features"
+    homeless = [
+        name for name in sections if name.startswith("bin/") and sections[name] not in generator.STAGES
+    ]
+    assert homeless == [], "name these in STAGES, in docs/make_tools.py"
+
+
 def test_the_page_is_current(generator, helps):
     is_current = generator.PAGE.read_text("utf-8") == generator.page(helps)
     assert is_current, "run docs/make_tools.py"
