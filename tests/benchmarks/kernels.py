@@ -10,6 +10,8 @@ from phonemark.density.mixtures import Mixtures
 from phonemark.network.backprop import Adam, gradients, random_layers
 from phonemark.search.model import score_pieces
 
+KALDI_BINARY = ["Kaldi's compute-mfcc-feats, from WAV, no dither (recorded, not rerun)", "", 0.26]
+
 
 def features(bench):
     def read_and_transform():
@@ -30,12 +32,12 @@ def features(bench):
     )
     times = {
         "compute-feats, start-up included": min(cost_of(*command).cpu for _ in range(3)),
-        "kaldi-native-fbank": bench.yardstick,
+        "kaldi-native-fbank, from Python": bench.yardstick,
         "python_speech_features": cpu_time(peer),
         "reading the audio and the FFTs alone": cpu_time(read_and_transform, 2),
     }
     rows = [[name, f"{seconds:.2f}", f"{seconds / bench.yardstick:.2f}"] for name, seconds in times.items()]
-    return [["MFCCs of AN4's training files", "CPU s", "Yardsticks"], *rows]
+    return [["MFCCs of AN4's training files", "CPU s", "Yardsticks"], *rows, KALDI_BINARY]
 
 
 def arithmetic(_):

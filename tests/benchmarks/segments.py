@@ -108,7 +108,7 @@ def speeds(seconds, utterances):
 def table():
     """The header, then the rows."""
     model, examples, tests = task()
-    header = ["1,500 words", "CPU ms an utterance", "times real time", "peak MB", "% correct"]
+    header = ["1,500 synthetic words", "CPU ms an utterance", "times real time", "peak MB", "% correct"]
     return [header, *against_dtw(model, examples, tests), *against_real_time(model, tests)]
 
 
