@@ -21,7 +21,7 @@ STAGES = {
     "Data and tables": "import-data-dir copy-table count-frames",
     "Features": "compute-feats normalize-feats feature-config",
     "Lexicons and pronunciations": "prepare-lang words-to-phones *-g2p",
-    "Language models": "est-ngram compute-perplexity *-ngram *-lm",
+    "Language models": "prepare-lm-text est-ngram *-arpa compute-perplexity *-lm",
     "Stable points": "init-msp est-msp select-peaks merge-triphones tune-duration",
     "HMMs and networks": "count-units init-hmm est-hmm est-sat est-net est-fillers refit-model run-pass",
     "Segments": "segment-plsl align-plsl reduce-plsl cluster-plsl est-plsl *-plsl *-codes decode-dtw",
