@@ -1,1 +1,1 @@
-"""Data dirs from what people have: folders of recordings with transcripts, and spreadsheets."""
+"""Data dirs from what people have: folders of recordings with transcripts, and lists of them."""

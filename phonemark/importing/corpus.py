@@ -1,4 +1,4 @@
-"""From a user's folder or sheet to a data dir: which layout it has, and the keys and speakers."""
+"""From a user's folder or list to a data dir, with its keys, speakers and words."""
 
 import logging
 import os
@@ -6,72 +6,56 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from phonemark.errors import InputError
 from phonemark.importing.files import Clip, Folder
-from phonemark.importing.listed import listed_clips, sheet_in
+from phonemark.importing.layouts import clips_of_file, clips_of_folder
 from phonemark.importing.options import ImportOptions
-from phonemark.importing.paired import pair_up, paired_clips, recordings_in, transcripts_in
-from phonemark.io.datadir import DataDir, Segment
+from phonemark.io.atomic import atomic_write
+from phonemark.io.datadir import FILES, DataDir, Segment, write_data_dir
+from phonemark.io.generated import regenerating
+from phonemark.io.survey import with_own_channels
 from phonemark.io.text import tokens
+from phonemark.text.normalizer import Normalizer
 
 log = logging.getLogger(__name__)
+UNPAIRED = "unpaired.txt"  # in the data dir; it also marks the dir as this command's own
 
 
 def import_corpus(source: Path, target: Path, options: ImportOptions) -> tuple[DataDir, list[str]]:
     """The data dir to write at `target`, and a line for each file or row that was left out."""
     if not source.exists():
         raise InputError(f"{source}: no such folder or file")
-    source = source.resolve() if source.is_dir() else source.parent.resolve() / source.name
-    folder = Folder(source if source.is_dir() else source.parent)
-    clips = _clips(folder, options) if source.is_dir() else list(listed_clips(source, folder, options))
-    if not clips:
-        first = f" ({len(folder.unpaired)} left out, such as {folder.unpaired[0]})" if folder.unpaired else ""
-        raise InputError(f"{source}: has no recording" + (first and f" that pairs with a transcript{first}"))
-    data = _data_dir(sorted(clips, key=lambda clip: (clip.audio, clip.span or ())), target, options)
-    _warn_of_punctuation({word for words in data.text.values() for word in words})
-    return data, folder.unpaired
-
-
-def _clips(folder: Folder, options: ImportOptions) -> list[Clip]:
-    recordings, transcripts = recordings_in(folder), transcripts_in(folder)
-    by_word = [Clip(audio, audio.parent.name) for audio in recordings if audio.parent != folder.path]
-    if options.folders != "words":
-        if pairs := pair_up(recordings, transcripts):
-            return _with_folders(paired_clips(folder, recordings, pairs, options.tier), folder, options)
-        if sheet := sheet_in(folder, options):
-            log.info("reading the list of recordings in %s", sheet.name)
-            clips = list(listed_clips(sheet, folder, options))
-            for audio in sorted(set(recordings) - {clip.audio for clip in clips}):
-                folder.leave(audio, f"is not listed in {sheet.name}")
-            return clips
-        if {file.parent for file in transcripts} - ({folder.path} if by_word else set()):
-            return list(paired_clips(folder, recordings, {}, options.tier))  # none, and each is listed
-        if options.folders != "auto" or len({clip.text for clip in by_word}) < 2:
-            return _with_folders(map(Clip, recordings), folder, options)
-        log.warning(
-            "no transcripts, so each folder's name is taken as its word; else give --folders=speakers"
+    if not (target / UNPAIRED).exists() and any((target / name).exists() for name in FILES):
+        raise InputError(f"{target}: holds a data dir that this command did not make; name a new folder")
+    if source.is_dir():
+        folder = Folder(source.resolve())
+        clips = clips_of_folder(folder, options)
+    else:
+        folder = Folder(source.parent.resolve())
+        clips = clips_of_file(folder.path / source.name, folder, options)
+    folder.log_remarks()
+    if not clips and folder.unpaired:
+        raise InputError(
+            f"{source}: has no recording that pairs with a transcript "
+            f"({len(folder.unpaired)} left out, such as {folder.unpaired[0]})"
         )
-    for audio in recordings:
-        if audio.parent == folder.path:
-            folder.leave(audio, "is not in a word's folder")
-    # In speaker/word/take.wav, the folder above the word's is the speaker's.
-    above = {clip.audio.parent.parent for clip in by_word}
-    return [clip._replace(speaker=clip.audio.parent.parent.name * (len(above) > 1)) for clip in by_word]
+    if not clips:
+        raise InputError(f"{source}: has no recording")
+    data = _data_dir(sorted(clips, key=lambda clip: (clip.audio, clip.span or ())), target, options)
+    data.text = _normalized(data.text, options)
+    return with_own_channels(data), folder.unpaired
 
 
-def _with_folders(found: Iterable[Clip], folder: Folder, options: ImportOptions) -> list[Clip]:
-    """A recording's folder is its speaker's, unless it is the only one and so may be just wav/."""
-    clips = list(found)
-    parents = {clip.audio.parent for clip in clips}
-    if options.folders == "nothing" or (options.folders == "auto" and len(parents) < 2):
-        return clips
-    top = Path(os.path.commonpath(parents)) if len(parents) > 1 else folder.path
-    return [
-        clip._replace(speaker=clip.speaker or "-".join(clip.audio.parent.relative_to(top).parts) or top.name)
-        for clip in clips
-    ]
+def write_imported(data: DataDir, unpaired: list[str]) -> list[str]:
+    """Returns a line for each file of an earlier import that was changed since, and so is kept."""
+    with regenerating(data.path, FILES) as output:
+        with atomic_write(output.staging / UNPAIRED) as stream:
+            stream.writelines(f"{line}\n" for line in unpaired)
+        write_data_dir(output.staging, replace(data, path=output.staging))
+    return output.kept
 
 
 def _data_dir(clips: list[Clip], target: Path, options: ImportOptions) -> DataDir:
@@ -79,21 +63,27 @@ def _data_dir(clips: list[Clip], target: Path, options: ImportOptions) -> DataDi
     paths = {clip.audio: clip.audio.relative_to(top) for clip in clips}
     names = dict(zip(paths, _distinct(_key(path.with_suffix("")) for path in paths.values()), strict=True))
     data = DataDir(target, {name: str(audio) for audio, name in names.items()}, {})
-    divided, counts = any(clip.span for clip in clips), Counter[Path]()
+    has_segments = any(clip.span or clip.channel is not None for clip in clips)
+    counts = Counter[Path]()
+    wholes = set()
     for clip in dict.fromkeys(clips):  # a repeated row counts once
+        if not clip.span:
+            if (clip.audio, clip.channel) in wholes:
+                raise InputError(
+                    f"{clip.audio}: is listed twice, differently; keep one row, or give start and end"
+                )
+            wholes.add((clip.audio, clip.channel))
         counts[clip.audio] += 1
         name = key = names[clip.audio]
-        if divided:
+        if has_segments:
             key = f"{name}-{counts[clip.audio]:04}"
             data.segments[key] = Segment(name, *clip.span or (0.0, -1.0))
-        elif counts[clip.audio] > 1:
-            raise InputError(
-                f"{clip.audio}: is listed twice, differently; keep one row, or give start and end"
-            )
+        if clip.channel is not None:
+            data.channels[key] = clip.channel
         speaker = _speaker_in(paths[clip.audio], options.speaker_pattern) or clip.speaker
         data.utt2spk[key] = _key(speaker) or name
         if clip.text is not None:
-            data.text[key] = _words(clip.text, options)
+            data.text[key] = tokens(unicodedata.normalize("NFC", clip.text))
     return data
 
 
@@ -105,9 +95,12 @@ def _key(name: object) -> str:
 def _distinct(keys: Iterable[str]) -> list[str]:
     """`a b` and `a_b` have one key; the later gets a number."""
     wanted = list(keys)
-    taken, seen, distinct = set(wanted), set(), []
+    taken = set(wanted)
+    seen = set()
+    distinct = []
     for key in wanted:
-        name, number = key, 1
+        name = key
+        number = 1
         while key in seen and name in taken:
             number += 1
             name = f"{key}-{number}"
@@ -127,20 +120,26 @@ def _speaker_in(path: Path, pattern: str) -> str:
     return found[found.lastindex or 0]
 
 
-def _words(text: str, options: ImportOptions) -> list[str]:
-    words = tokens(unicodedata.normalize("NFC", text.lower() if options.lower_case else text))
-    return list(filter(None, map(_bare, words))) if options.strip_punctuation else words
+def _normalized(text: dict[str, list[str]], options: ImportOptions) -> dict[str, list[str]]:
+    """The transcripts as they are written, unless the options ask for less."""
+    counts = Counter(token for words in text.values() for token in words)
+    normalizer = replace(Normalizer.of(counts, options.language), unspaced="none")
+    normalized = {}
+    for key, words in text.items():
+        line = " ".join(words)
+        if options.strip_punctuation:
+            line = " ".join(map(normalizer.strip, normalizer.split(line)))
+        normalized[key] = tokens(normalizer.lower(line) if options.lower_case else line)
+    if not options.strip_punctuation:
+        _warn_of_punctuation(set(counts), normalizer)
+    return normalized
 
 
-def _bare(word: str) -> str:
-    return word.strip("".join(char for char in word if unicodedata.category(char).startswith("P")))
-
-
-def _warn_of_punctuation(vocabulary: set[str]) -> None:
-    if twins := sorted(word for word in vocabulary if word != _bare(word) and _bare(word) in vocabulary):
+def _warn_of_punctuation(vocabulary: set[str], normalizer: Normalizer) -> None:
+    if twins := sorted(word for word in vocabulary if word != normalizer.strip(word) in vocabulary):
         log.warning(
             "a recogniser would count '%s' and '%s' as two words; for written sentences, "
             "give --strip-punctuation and --lower-case",
             twins[0],
-            _bare(twins[0]),
+            normalizer.strip(twins[0]),
         )

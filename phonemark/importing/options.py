@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
+from phonemark.io.transcripts.options import TranscriptOptions
 from phonemark.option import option
 
 
 @dataclass(frozen=True)
-class ImportOptions:
+class ImportOptions(TranscriptOptions):
     folders: str = option(
         "auto",
         "what folders are named after; auto is speakers, or words if there is no transcript",
@@ -16,9 +17,7 @@ class ImportOptions:
         "nothing",
     )
     speaker_pattern: str = option("", "regular expression whose group finds the speaker in a file's path")
-    tier: str = option("", "a TextGrid's tier; several, with commas, are speakers")
-    audio_column: str = option("", "of a sheet, if its name is not a usual one")
-    text_column: str = option("", "likewise, for the transcripts; or none")
-    speaker_column: str = option("", "likewise, for the speakers")
+    extension: str = option("", "of the transcripts to read, where there are several kinds, such as wrd")
     strip_punctuation: bool = option(False, "remove it from the ends of words")
     lower_case: bool = option(False, "write the transcripts in lower case")
+    language: str = option("", "a code such as tr, which decides what lower case is")

@@ -1,21 +1,27 @@
-"""Recordings whose transcripts are files of the same name: .txt, .lab or TextGrid."""
+"""Recordings whose transcripts are files of the same name."""
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from phonemark.errors import InputError
-from phonemark.importing.files import AUDIO, Clip, Folder, comparable
-from phonemark.io.text import read_lines
-from phonemark.io.textgrid import read_textgrid
+from phonemark.importing.files import Clip, Folder
+from phonemark.io.names import AUDIO, comparable
+from phonemark.io.transcripts.options import TranscriptOptions
+from phonemark.io.transcripts.reading import LINKING, MANIFESTS, READERS, SHEETS, read_turns
+from phonemark.io.transcripts.turns import Turn
 
-TRANSCRIPTS = [".textgrid", ".lab", ".txt"]
+USUAL = [".textgrid", ".lab", ".txt"]  # these pair before any other format does
 _NOTES = re.compile(r"readme|licen[cs]e|copying|unpaired")
-_UTTERANCE_TIER = re.compile(r"(utterance|sentence|phrase|transcript|transcription|text|ortho\w*)s?")
-_WORD_TIER, _PHONE_TIER = re.compile(r"words?"), re.compile(r"(phone|phoneme)s?")
-_TIMED_LABEL = re.compile(r"[0-9.]+\s+[0-9.]+\s+(\S+).*")  # HTK's form of a .lab file
-_SILENCES = "sil", "sp", "<eps>"
+_LISTS = re.compile(r"text|txt\.done\.data|.+\.(transcription|trans)")  # with no telling extension
+
+
+class Paired(NamedTuple):
+    clips: list[Clip]
+    recordings: set[Path]  # that have a transcript, though perhaps an empty one
+    transcripts: set[Path]  # that were read or passed over for a better one
 
 
 def recordings_in(folder: Folder) -> list[Path]:
@@ -27,8 +33,35 @@ def recordings_in(folder: Folder) -> list[Path]:
     return sorted(best.values())
 
 
-def transcripts_in(folder: Folder) -> list[Path]:
-    return [file for file in folder.having(TRANSCRIPTS) if not _NOTES.fullmatch(file.stem.lower())]
+def transcripts_in(folder: Folder, extension: str) -> list[Path]:
+    if extension:
+        return folder.having([f".{extension.lower().lstrip('.')}"])
+    lists = [file for file in folder.files if _LISTS.fullmatch(file.name.lower())]
+    found = folder.having(list(READERS)) + [file for file in lists if not (file.parent / "wav.scp").exists()]
+    return [file for file in found if not _NOTES.fullmatch(file.stem.lower())]
+
+
+def read_pairs(
+    folder: Folder, recordings: list[Path], transcripts: list[Path], options: TranscriptOptions
+) -> Paired:
+    by_format = defaultdict(list)
+    for file in transcripts:
+        by_format["usual" if file.suffix.lower() in USUAL else file.suffix.lower()].append(file)
+    paired = Paired([], set(), set())
+    taken: dict[Path, Path] = {}
+    for files in by_format.values():
+        for audio, path in pair_up(recordings, files).items():
+            if audio not in taken and (clips := _read(folder, audio, path, options)) is not None:
+                taken[audio] = path
+                paired.clips.extend(clips)
+                paired.recordings.add(audio)
+                paired.transcripts.add(path)
+    by_name = {path.with_suffix(""): path for path in taken.values()}
+    for file in transcripts:
+        if file not in paired.transcripts and (better := by_name.get(file.with_suffix(""))):
+            folder.leave(file, f"{better.name} is used in its place; --extension chooses another")
+            paired.transcripts.add(file)
+    return paired
 
 
 def pair_up(recordings: list[Path], transcripts: list[Path]) -> dict[Path, Path]:
@@ -36,82 +69,52 @@ def pair_up(recordings: list[Path], transcripts: list[Path]) -> dict[Path, Path]
     pairs: dict[Path, Path] = {}
     # A transcript in a folder of recordings is meant for those, and not for another speaker's.
     with_audio = {file.parent for file in recordings}
-    for name_of in (
+    namings: list[Callable[[Path], str]] = [
         lambda file: str(file.with_suffix("")),
         lambda file: comparable(file.parent / _stem(file)),
         lambda file: comparable(Path(file.parent.name, _stem(file))),
         lambda file: comparable(_stem(file)),
-    ):
-        left = [file for file in recordings if file not in pairs]
+    ]
+    for name_of in namings:
+        left = {file: name_of(file) for file in recordings if file not in pairs}
         taken = {file.with_suffix("") for file in pairs.values()}
         named = defaultdict(list)
         for file in transcripts:
             if file.with_suffix("") not in taken:
                 named[name_of(file)].append(file)
-        rivals = Counter(map(name_of, left))
-        for file in left:
-            found = [t for t in named[name_of(file)] if t.parent == file.parent or t.parent not in with_audio]
-            if rivals[name_of(file)] == 1 and len({each.with_suffix("") for each in found}) == 1:
+        rivals = Counter(left.values())
+        for file, name in left.items():
+            found = [
+                each for each in named[name] if each.parent == file.parent or each.parent not in with_audio
+            ]
+            if rivals[name] == 1 and len({each.with_suffix("") for each in found}) == 1:
                 pairs[file] = found[0]
     return pairs
 
 
-def paired_clips(
-    folder: Folder, recordings: list[Path], pairs: dict[Path, Path], tier: str
-) -> Iterator[Clip]:
-    used = set(pairs.values())
-    for file in transcripts_in(folder):
-        if file not in used:
-            folder.leave(file, "no recording of this name is left for it")
-    for audio in recordings:
-        if audio not in pairs:
-            folder.leave(audio, "has no transcript of the same name")
-        elif pairs[audio].suffix.lower() != ".textgrid":
-            yield Clip(audio, _plain_text(pairs[audio]))
-        elif clips := _textgrid_clips(audio, pairs[audio], tier):
-            yield from clips
-        else:
-            folder.leave(pairs[audio], "has no labelled interval" + f" in tier {tier}" * bool(tier))
+def _read(folder: Folder, audio: Path, path: Path, options: TranscriptOptions) -> list[Clip] | None:
+    """None if the file is not about this recording alone, and so is to be tried as a list."""
+    file = folder.transcript(path, options, audio)
+    try:
+        turns = read_turns(file)
+    except InputError:
+        if path.suffix.lower() in SHEETS + MANIFESTS:  # it may be about anything
+            return None
+        raise
+    if path.suffix.lower() not in LINKING and _names_others(folder, turns, audio, path):
+        return None
+    if not turns and not file.left_out:
+        file.leave(0, "holds nothing that is said")
+    return folder.clips(file, {audio: turns})
+
+
+def _names_others(folder: Folder, turns: list[Turn], audio: Path, path: Path) -> bool:
+    names = {turn.recording for turn in turns}
+    return len(names) > 1 or any(set(folder.find(name, path.parent)) - {audio} for name in names if name)
 
 
 def _stem(file: Path) -> str:
-    """a.wav.txt belongs to a.wav too."""
+    """a.wav.txt belongs to a.wav too, and so does a.en.vtt."""
     inner = Path(file.stem)
-    return inner.stem if inner.suffix.lower() in AUDIO else file.stem
-
-
-def _plain_text(path: Path) -> str:
-    lines = [line for _, line in read_lines(path)]
-    timed = [found[1] for line in lines if (found := _TIMED_LABEL.fullmatch(line))]
-    if path.suffix.lower() == ".lab" and len(timed) == len(lines) > 1:
-        return " ".join(label for label in timed if label not in _SILENCES)
-    return " ".join(lines)
-
-
-def _textgrid_clips(audio: Path, path: Path, wanted: str) -> list[Clip]:
-    spoken = {
-        name: [interval for interval in intervals if interval.end > interval.start]
-        for name, intervals in read_textgrid(path).items()
-    }
-    tiers = {name: intervals for name, intervals in spoken.items() if intervals}
-
-    def named(pattern: re.Pattern[str]) -> list[str]:
-        return [name for name in tiers if pattern.fullmatch(name.lower())]
-
-    names = {comparable(name.strip()) for name in wanted.split(",")}
-    if wanted:
-        chosen = [name for name in tiers if comparable(name) in names]
-    elif named(_PHONE_TIER) and not named(_UTTERANCE_TIER):  # an alignment: its intervals are too short
-        labels = (interval.label for interval in tiers[(named(_WORD_TIER) or named(_PHONE_TIER))[0]])
-        return [Clip(audio, " ".join(label for label in labels if label not in _SILENCES))]
-    elif len(chosen := named(_UTTERANCE_TIER) or list(tiers)) > 1:
-        raise InputError(
-            f"{path}: has the tiers {', '.join(tiers)}; name the transcript's with --tier, "
-            "or each speaker's with commas between them"
-        )
-    return [
-        Clip(audio, label, name * (len(names) > 1), (max(start, 0.0), end))
-        for name in chosen
-        for start, end, label, _ in tiers[name]
-        if end > 0 and label not in _SILENCES
-    ]
+    is_language = file.suffix.lower() in (".srt", ".vtt") and re.fullmatch(r"\.[a-z]{2}(-\w+)?", inner.suffix)
+    return inner.stem if inner.suffix.lower() in AUDIO or is_language else file.stem

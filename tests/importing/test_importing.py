@@ -92,8 +92,7 @@ def test_timed_labels_lose_their_times(tmp_path):
 def test_intervals_become_segments_and_tiers_speakers(tmp_path):
     tiers = {"Ann": [Interval(0.5, 1, "hello there"), Interval(3, 4, "bye")], "Bo": [Interval(1, 2.25, "hi")]}
     write_textgrid(lay_out(tmp_path, ["talk.wav"]) / "talk.TextGrid", 5, tiers)
-    with pytest.raises(InputError, match=r"Ann, Bo.*--tier"):
-        imported(tmp_path)
+    assert imported(tmp_path) == imported(tmp_path, tier="ann,bo")
     data, _ = import_corpus(tmp_path, Path("data"), ImportOptions(tier="ann,bo"))
     assert list(data.segments.values()) == [("talk", 0.5, 1), ("talk", 1, 2.25), ("talk", 3, 4)]
     assert data.spk2utt == {"Ann": ["talk-0001", "talk-0003"], "Bo": ["talk-0002"]}
@@ -150,7 +149,8 @@ def test_a_sheet_may_give_times(tmp_path):
         ("file,text\na.wav,yes, no\n", r"l\.csv:2: has more cells"),
         ('file,text\na.wav,"yes" no\n', r"l\.csv:2: a quotation mark"),
         ("file,text\na.wav,yes\na.wav,no\n", "listed twice"),
-        ("a.wav,yes\n", "--audio-column"),
+        ("take,said\nb,yes\n", "--audio-column"),
+        ("a.wav,yes,Ann\n", "columns 2, 3 may be the transcript"),
         ("file,said\na.wav,yes\n", "--text-column"),
         ('file,start,end,text\na.wav,0,"1,234",x\n', "not a time"),
         (b"file,text\na.wav,\xc9\n", r"l\.csv:2.*--encoding"),
