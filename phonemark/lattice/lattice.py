@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from phonemark.arrays import Floats, Ints
+import numpy as np
+
+from phonemark.arrays import Array, Floats, Ints
 from phonemark.io.modelfile import stored
 
 PAUSE = -1  # the label of an arc that speaks no word
@@ -28,3 +30,29 @@ class Lattice:
     def arc_scores(self, lm_weight: float, insertion_penalty: float) -> Floats:
         """What each arc adds to a path's score, as in `SearchOptions`."""
         return self.acoustic / lm_weight + self.language - insertion_penalty * (self.word != PAUSE)
+
+    @property
+    def durations(self) -> Ints:
+        """Of each arc, in frames."""
+        return self.frames[self.target] - self.frames[self.source]
+
+    @property
+    def first_arc(self) -> Ints:
+        """Node n has the arcs first_arc[n:n+2]."""
+        return np.searchsorted(self.source, np.arange(len(self.frames) + 1))
+
+    def keeping(self, nodes: Ints, arcs: Array) -> "Lattice":
+        """Just these nodes, in this order, and those arcs of the mask `arcs` that join two of them."""
+        number = np.full(len(self.frames), -1, np.int32)
+        number[nodes] = np.arange(len(nodes))
+        kept = np.flatnonzero(arcs & (number[self.source] >= 0) & (number[self.target] >= 0))
+        kept = kept[np.argsort(number[self.source[kept]], kind="stable")]
+        return Lattice(
+            self.frames[nodes],
+            self.final[nodes],
+            number[self.source[kept]],
+            number[self.target[kept]],
+            self.word[kept],
+            self.acoustic[kept],
+            self.language[kept],
+        )
