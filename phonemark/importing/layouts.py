@@ -14,6 +14,7 @@ from phonemark.io.names import AUDIO
 from phonemark.io.transcripts.reading import READERS, SHEETS, UNREAD, read_turns
 
 log = logging.getLogger(__name__)
+_NOT_WORDS = {"wav", "wavs", "flac", "mp3"}  # folders named for what they hold
 
 
 def clips_of_file(path: Path, folder: Folder, options: ImportOptions) -> list[Clip]:
@@ -67,7 +68,7 @@ def clips_of_folder(folder: Folder, options: ImportOptions) -> list[Clip]:
         return _listed_with_folders(listings, folder, options)
 
     words = {audio.parent.name for audio in recordings if audio.parent != folder.path}
-    if options.folders != "auto" or len(words) < 2:
+    if options.folders != "auto" or len(words) < 2 or words & _NOT_WORDS:
         return _with_folders(map(Clip, recordings), folder, options)
     log.warning("no transcripts, so each folder's name is taken as its word; else give --folders=speakers")
     return _by_word(folder, recordings)

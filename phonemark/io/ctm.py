@@ -65,7 +65,8 @@ def write_ctm(path: str | Path, intervals: Mapping[str, Sequence[Interval]]) -> 
             for start, end, label, confidence in intervals[key]:
                 times = f"{round(start, 3):.3f} {round(end, 3) - round(start, 3):.3f}"
                 score = "" if confidence is None else f" {confidence:.2f}"
-                stream.write(f"{where} {times} {label}{score}\n".encode())
+                field = "_".join(label.split())  # a label like [door slams] must stay one field
+                stream.write(f"{where} {times} {field}{score}\n".encode())
 
 
 def channel_number(label: str) -> int | None:

@@ -48,8 +48,10 @@ def whisper(key, times):
 
 # All say "go on" from 0.2 to 1.2 s, and "café" from 1.4 to 2.6 s.
 TIMED = {
-    "plain.srt": "1\n00:00:00,200 --> 00:00:01,200\n<i>go</i>\non\n\n2\n00:00:01,400 --> 00:00:02,600\n{\\an8}- café\n",
-    "styled.vtt": "WEBVTT\nKind: captions\n\nNOTE a\nb\n\nfirst\n00:00.200 --> 00:01.200 align:start\n<c.x>go</c> on\n\n"
+    "plain.srt": "1\n00:00:00,200 --> 00:00:01,200\n<i>go</i>\non\n\n2\n00:00:01,400 --> 00:00:02,600\n"
+    "{\\an8}- café\n",
+    "styled.vtt": "WEBVTT\nKind: captions\n\nNOTE a\nb\n\nfirst\n00:00.200 --> 00:01.200 align:start\n"
+    "<c.x>go</c> on\n\n"
     "00:01.400 --> 00:02.600\ncaf&#233;\n",
     "scrolling.vtt": "WEBVTT\n\n00:00.200 --> 00:01.200\ngo<00:00:00.700><c> on</c>\n\n"
     "00:01.200 --> 00:01.210\ngo on\n\n00:01.400 --> 00:02.600\ngo on\ncafé\n",
@@ -65,12 +67,15 @@ TIMED = {
     ),
     "cpp.json": whisper("transcription", lambda a, b: {"offsets": {"from": a, "to": b}}),
     "pipeline.json": whisper("chunks", lambda a, b: {"timestamp": [a / 1000, b / 1000]}),
-    "audition.csv": "Name\tStart\tDuration\tTime Format\tType\tDescription\ngo on\t0:00.200\t0:01.000\tdecimal\tCue\t\n"
+    "audition.csv": "Name\tStart\tDuration\tTime Format\tType\tDescription\n"
+    "go on\t0:00.200\t0:01.000\tdecimal\tCue\t\n"
     "Marker 02\t11200\t9600\t8000 Hz\tCue\tcafé\n",
-    "reaper.csv": "#,Name,Start,End,Length\nR1,go on,0:00.200,0:01.200,0:01.000\nR2,café,0:01.400,0:02.600,0:01.200\n",
+    "reaper.csv": "#,Name,Start,End,Length\nR1,go on,0:00.200,0:01.200,0:01.000\n"
+    "R2,café,0:01.400,0:02.600,0:01.200\n",
     "duration.csv": "file,start,duration,text\ntalk.wav,0.2,1,go on\ntalk.wav,1.4,1.2,café\n",
     "onset.csv": "file,onset_ms,offset_ms,text\ntalk.wav,200,1200,go on\ntalk.wav,1400,2600,café\n",
-    "elan.tsv": "File\tBegin Time - ss.msec\tEnd Time - ss.msec\tText\ntalk\t0.2\t1.2\tgo on\ntalk\t1.4\t2.6\tcafé\n",
+    "elan.tsv": "File\tBegin Time - ss.msec\tEnd Time - ss.msec\tText\ntalk\t0.2\t1.2\tgo on\n"
+    "talk\t1.4\t2.6\tcafé\n",
     "bare.csv": "talk.wav,0.2,1.2,go on\ntalk.wav,1.4,2.6,café\n",
     "nemo.jsonl": '{"audio_filepath": "talk.wav", "offset": 0.2, "duration": 1, "text": "go on"}\n'
     '{"audio_filepath": "talk.wav", "offset": 1.4, "duration": 1.2, "text": "caf\\u00e9"}\n',
@@ -83,13 +88,16 @@ TIMED = {
 }
 # The same, said by Ann and by Bo.
 DIALOGUES = {
-    "voices.vtt": "WEBVTT\n\n00:00.200 --> 00:01.200\n<v Ann>go on</v>\n\n00:01.400 --> 00:02.600\n<v.loud Bo>café\n",
+    "voices.vtt": "WEBVTT\n\n00:00.200 --> 00:01.200\n<v Ann>go on</v>\n\n00:01.400 --> 00:02.600\n"
+    "<v.loud Bo>café\n",
     "names.srt": "1\n0:00:00,200 --> 0:00:01,200\nAnn: go on\n\n2\n0:00:01,400 --> 0:00:02,600\nBo: café\n",
     "colons.txt": "0.20 1.20 Ann: go on\n1.40 2.60 Bo: café\n",
     "export.txt": "Ann\t00:00:00.200\t00:00:01.200\tgo on\nBo\t00:00:01.400\t00:00:02.600\tcafé\n",
-    "nist.stm": ";; x\ntalk 1 Ann 0.2 1.2 <o,f0,female> go on\ntalk 1 x 1.2 1.4 ignore_time_segment_in_scoring\n"
+    "nist.stm": ";; x\ntalk 1 Ann 0.2 1.2 <o,f0,female> go on\n"
+    "talk 1 x 1.2 1.4 ignore_time_segment_in_scoring\n"
     "talk 1 Bo 1.4 2.6 café(2)\n",
-    "codes.cha": "@Begin\n*Ann:\t<go> [!] (.) 0it\n\to:n +... \x15200_1200\x15\n%mor:\tv|go\n*Bo:\tcafé@s [: cafe] . \x151400_2600\x15\n@End\n",
+    "codes.cha": "@Begin\n*Ann:\t<go> [!] (.) 0it\n\to:n +... \x15200_1200\x15\n%mor:\tv|go\n"
+    "*Bo:\tcafé@s [: cafe] . \x151400_2600\x15\n@End\n",
     "people.eaf": eaf(
         tier("one", ("a", (0, 1), "go on"), more='PARTICIPANT="Ann"'),
         tier("English", ("b", "a", "continue"), more='PARENT_REF="one" PARTICIPANT="Ann"'),
@@ -100,7 +108,8 @@ DIALOGUES = {
 WHOLE = {
     "timit.txt": "0 24000 go on café\n",
     "timit.wrd": "1600 5000 go\n5000 9600 on\n11200 20800 café\n",
-    "aligner.lab": "0 10 sil -1.5\n10 20 g -20.1 go\n20 30 o -9.0\n30 40 on -3.0 on\n40 50 k -1.0 caf\\303\\251\n",
+    "aligner.lab": "0 10 sil -1.5\n10 20 g -20.1 go\n20 30 o -9.0\n30 40 on -3.0 on\n"
+    "40 50 k -1.0 caf\\303\\251\n",
     "master.mlf": '#!MLF!#\n"*/talk.lab"\n0 100 sil\n100 200 go\non\n300 400 café -2.5\n.\n',
     "festival.lab": "separator ;\nnfields 1\n#\n0.2 125 pau\n0.7 125 go ; g ow\n1.2 125 on\n2.6 125 café\n",
     "words.ctm": "talk 1 0.7 0.5 on 0.9\ntalk 1 0.2 0.5 go\ntalk 1 1.4 1.2 café\n",
@@ -195,7 +204,8 @@ def test_speech_that_looks_like_a_format_stays_speech(tmp_path, text):
         ),
         (
             "data.json",
-            '[{"audio": {"path": "a-01.wav"}, "text": "\\"Go one"}, {"audio": "b-01.wav", "text": "No two."}]',
+            '[{"audio": {"path": "a-01.wav"}, "text": "\\"Go one"}, '
+            '{"audio": "b-01.wav", "text": "No two."}]',
             ["a-01", "b-01"],
         ),
     ],
