@@ -41,6 +41,13 @@ class Lattice:
         """Node n has the arcs first_arc[n:n+2]."""
         return np.searchsorted(self.source, np.arange(len(self.frames) + 1))
 
+    def arcs_from(self, nodes: Ints) -> tuple[Ints, Ints]:
+        """Every arc that leaves one of these nodes: that node's place in `nodes`, and the arc."""
+        first = np.searchsorted(self.source, nodes)
+        counts = np.searchsorted(self.source, nodes, "right") - first
+        places = np.repeat(np.arange(len(nodes)), counts)
+        return places, np.arange(len(places)) + (first - (np.cumsum(counts) - counts))[places]
+
     def keeping(self, nodes: Ints, arcs: Array) -> "Lattice":
         """Just these nodes, in this order, and those arcs of the mask `arcs` that join two of them."""
         number = np.full(len(self.frames), -1, np.int32)

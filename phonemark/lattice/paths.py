@@ -16,9 +16,14 @@ class Sentence(NamedTuple):
     score: float
 
 
+def best_to_end(lattice: Lattice, scores: Floats) -> tuple[Floats, Ints]:
+    """For each node, the best score from there to an end, and the arc that leads that way, or -1."""
+    return _best_to_end(lattice.source, lattice.target, scores, lattice.final)
+
+
 def best_arcs(lattice: Lattice, scores: Floats) -> Ints:
     """The arcs of the best path, given what each arc scores."""
-    _, next_arc = _best_to_end(lattice.source, lattice.target, scores, lattice.final)
+    _, next_arc = best_to_end(lattice, scores)
     return _follow(lattice.target, next_arc)
 
 
@@ -33,8 +38,8 @@ def best_sentences(lattice: Lattice, scores: Floats, wanted: int) -> list[Senten
     This is an A* search over beginnings of sentences. Its estimate of the rest is exact, so whole
     sentences leave the queue best first.
     """
-    to_end, _ = _best_to_end(lattice.source, lattice.target, scores, lattice.final)
-    first_arc = np.searchsorted(lattice.source, np.arange(len(lattice.frames) + 1)).tolist()
+    to_end, _ = best_to_end(lattice, scores)
+    first_arc = lattice.first_arc.tolist()
     arcs = list(zip(lattice.target.tolist(), lattice.word.tolist(), scores.tolist(), strict=True))
     ended, order = len(lattice.frames), count()
     queue: list[tuple[float, int, int, tuple[int, ...], float]] = [(-to_end[0], next(order), 0, (), 0.0)]
@@ -59,7 +64,6 @@ def best_sentences(lattice: Lattice, scores: Floats, wanted: int) -> list[Senten
 
 @kernel()
 def _best_to_end(source: Ints, target: Ints, scores: Floats, final: Floats) -> tuple[Floats, Ints]:
-    """For each node, the best score from there to an end, and the arc that leads that way, or -1."""
     to_end = final.copy()
     next_arc = np.full(len(final), -1, np.int64)
     for arc in range(len(source) - 1, -1, -1):
