@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-
-import numpy as np
+from typing import NamedTuple
 
 from phonemark.decoding.recognition import try_weights
 from phonemark.errors import InputError
@@ -15,14 +14,21 @@ from phonemark.search.decoding_graph import phone_graph
 from phonemark.search.model import AcousticModel
 from phonemark.training.corpus import Corpus
 
-_STEP_MS, _LONGEST_MS = 10, 70
+_STEP_MS = 10
+_LONGEST_MS = 70
 _PENALTIES = (-1.0, 0.5, 2.0)
+
+
+class Duration(NamedTuple):
+    model: AcousticModel  # with the best minimum
+    ms: float  # that minimum
+    rates: dict[float, float]  # the phone error rate at each minimum tried, in ms
 
 
 def choose_duration(
     corpus: Corpus, model: AcousticModel, grammar: Grammar, references: Mapping[str, list[str]]
-) -> tuple[AcousticModel, dict[float, float]]:
-    """The model with the best minimum, and the phone error rate at each one tried, in ms.
+) -> Duration:
+    """Recognise the corpus, whose `references` are phones, with longer and longer minimums.
 
     A longer minimum and a higher penalty both stop insertions, so each minimum gets its best penalty.
     The minimum grows until the errors do.
@@ -30,25 +36,35 @@ def choose_duration(
     references = {key: references[key] for key in corpus.keys if key in references}
     if not any(references.values()):
         raise InputError(f"{corpus.rspecifier}: none of its utterances has a transcript to tune on")
-    units, shift_ms = parts_of(model)[0], frame_ms(model.front_end)
-    shortest, step = int(units.points.min()), max(1, round(_STEP_MS / shift_ms))
-    best, lowest, rates = model, np.inf, {}
-    for frames in range(shortest, max(shortest, round(_LONGEST_MS / shift_ms)) + 1, step):
-        candidate = replace(model, units=replace(units, min_frames=frames))
-        rates[frames * shift_ms] = rate = _error_rate(corpus, candidate, grammar, references)
-        if rate >= lowest:
-            break
-        best, lowest = candidate, rate
-    return best, rates
-
-
-def _error_rate(
-    corpus: Corpus, model: AcousticModel, grammar: Grammar, references: Mapping[str, list[str]]
-) -> float:
+    units = parts_of(model).units
+    shift_ms = frame_ms(model.front_end)
+    shortest = int(units.points.min())
+    longest = max(shortest, round(_LONGEST_MS / shift_ms))
     weights = [(model.lm_weight, penalty) for penalty in _PENALTIES]
-    found = list(corpus.map(try_weights, model, phone_graph(model, grammar), weights, corpus.threads_a_block))
-    texts = [
-        {k: text for part in parts for k, text in part.items() if k in references}
-        for parts in zip(*found, strict=True)
-    ]
+    rates: dict[float, float] = {}
+    best = None
+    for frames in range(shortest, longest + 1, max(1, round(_STEP_MS / shift_ms))):
+        ms = frames * shift_ms
+        candidate = replace(model, units=replace(units, min_frames=frames))
+        rates[ms] = lowest_error_rate(corpus, candidate, grammar, references, weights)
+        if best and rates[ms] >= rates[best.ms]:
+            break
+        best = Duration(candidate, ms, rates)
+    assert best is not None
+    return best
+
+
+def lowest_error_rate(
+    corpus: Corpus,
+    model: AcousticModel,
+    grammar: Grammar,
+    references: Mapping[str, list[str]],
+    weights: list[tuple[float, float]],
+) -> float:
+    """The phone error rate with the best of some pairs (lm_weight, insertion_penalty)."""
+    graph = phone_graph(model, grammar)
+    texts: list[dict[str, list[str]]] = [{} for _ in weights]
+    for found in corpus.map(try_weights, model, graph, weights, corpus.threads_a_block):
+        for text, of_block in zip(texts, found, strict=True):
+            text.update(of_block)
     return min(count_errors(references, text).rate for text in texts)

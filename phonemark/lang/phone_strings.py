@@ -12,7 +12,7 @@ def phone_strings(words: Sequence[str], lexicon: Lexicon, pronunciation: str) ->
     if pronunciation == "all":
         return list(covering_transcripts(words, lexicon))
     if pronunciation == "shortest":
-        return [[phone for word in words for phone in min(lexicon.phone_names(word), key=len)]]
+        return [[phone for word in lexicon.split(words) for phone in min(lexicon.phone_names(word), key=len)]]
     return [phone_transcript(words, lexicon)]
 
 
@@ -22,7 +22,7 @@ def covering_transcripts(words: Sequence[str], lexicon: Lexicon) -> Iterator[lis
     A pair spans two words at most. So the words at even places all take their i-th pronunciation,
     and those at odd places their j-th, for every i and j. The first string is `phone_transcript`.
     """
-    variants = [choices for word in words if any(choices := lexicon.phone_names(word))]
+    variants = [choices for word in lexicon.split(words) if any(choices := lexicon.phone_names(word))]
     most_even = max(map(len, variants[0::2]), default=1)
     most_odd = max(map(len, variants[1::2]), default=1)
     for ranks in product(range(most_even), range(most_odd)):

@@ -34,22 +34,29 @@ class Limits:
 
 
 class Merger:
-    """`sums` holds Σ(1, x, x²) for each triphone at each offset from its points, which weigh one each.
+    """Merges units, keeping what it needs to compare them. A unit has the row of one of its triphones.
 
-    `windows` has a row for each shift of the points, none in the middle: the offsets that are then the lags.
+    For each triphone, sorted by category: `categories`, the `counts` of its points, and in `owners` the
+    unit that it belongs to so far. `sums` is triphones × offsets × (1 + 2 dim), and holds Σ(1, x, x²)
+    of the frames at each offset from the points. `windows` is shifts × lags: the offsets that become
+    the lags if the points shift by some frames. Its middle row is for no shift.
     """
 
     def __init__(self, categories: Ints, counts: Ints, sums: Floats, windows: Ints, owners: Ints) -> None:
-        self.categories, self.windows, self.owners = categories, windows, owners.copy()
+        self.categories = categories
+        self.windows = windows
         self.lags = windows[len(windows) // 2]
-        self.counts = np.bincount(owners, counts, len(owners))
+        self.owners = owners.copy()
+        self.counts = np.bincount(owners, counts, len(owners))  # for each unit; 0 once it is absorbed
         self.sums = np.zeros_like(sums)
         np.add.at(self.sums, owners, sums)
+
         pooled = sum_by_label(sums[:, self.lags].reshape(len(sums), -1), categories, categories[-1] + 1)
-        self._category_variances = moments(pooled.reshape(len(pooled), len(self.lags), -1))[2] + 1e-6
+        _, _, variances = moments(pooled.reshape(len(pooled), len(self.lags), -1))
+        self._category_variances = variances + 1e-6  # categories × lags × dim
         _, mean, variance = moments(sums[:, self.lags].sum(axis=0))
-        self._background = _coefficients(mean, variance + 1e-6).ravel()
-        self._models = np.zeros((len(sums), len(self._background)))
+        self._background = _coefficients(mean, variance + 1e-6).ravel()  # of p(x)
+        self._models = np.zeros((len(sums), len(self._background)))  # of each unit, lag after lag
         for unit in np.flatnonzero(self.counts).tolist():
             self._estimate(unit)
 
@@ -70,8 +77,10 @@ class Merger:
         return (averages @ self._models[models].T - (averages @ self._background)[:, None]) / len(self.lags)
 
     def _sweep(self, size: int, limits: Limits) -> list[Merge]:
+        """Offer each unit a partner, scarcest first. An entry whose count is out of date is passed over."""
         queue = sorted((self.counts[unit], unit) for unit in np.flatnonzero(self.counts).tolist())
-        history, wanted = list[Merge](), self.size - size
+        history: list[Merge] = []
+        wanted = self.size - size
         while queue and len(history) < wanted:
             count, unit = heapq.heappop(queue)
             if count == self.counts[unit] and (merge := self._best_partner(unit, limits)):
@@ -83,12 +92,13 @@ class Merger:
     def _best_partner(self, unit: int, limits: Limits) -> Merge | None:
         first, end = np.searchsorted(self.categories, self.categories[unit] + np.arange(2))
         peers = first + np.flatnonzero(self.counts[first:end])
-        tracks, own = self.likelihoods(unit, peers), np.searchsorted(peers, unit)
-        at_points, peaks = tracks[len(tracks) // 2], tracks.argmax(axis=0)
+        own = np.searchsorted(peers, unit)
+        tracks = self.likelihoods(unit, peers)
+        at_points = tracks[len(tracks) // 2]
         differences = at_points[own] - at_points
-        allowed = (
-            (peers != unit) & (differences < limits.difference) & (abs(peaks - peaks[own]) < limits.distance)
-        )
+        peaks = tracks.argmax(axis=0)
+        distances = abs(peaks - peaks[own])
+        allowed = (peers != unit) & (differences < limits.difference) & (distances < limits.distance)
         if not allowed.any():
             return None
         best = np.where(allowed, differences, np.inf).argmin()

@@ -40,16 +40,17 @@ class Moves:
     ) -> "Moves":
         if options.reach < 0:
             raise InputError("--reach must be 0 or more")
-        distances = np.ones((units.first_category[-1],) * 2, np.int64)
-        for first, second, ms in constraints.distances:
-            if first in units.phones and second in units.phones:
-                last = units.first_category[units.phones.index(first) + 1] - 1
-                ms = options.same_phone_distance if first == second and options.same_phone_distance else ms
-                distances[last, units.first_category[units.phones.index(second)]] = max(
-                    1, round(ms / shift_ms)
-                )
+        distances = np.ones((units.num_categories, units.num_categories), np.int64)
+        for phone, next_phone, ms in constraints.distances:
+            if phone in units.phones and next_phone in units.phones:
+                if phone == next_phone and options.same_phone_distance:
+                    ms = options.same_phone_distance
+                last_point = units.first_category[units.phones.index(phone) + 1] - 1
+                next_point = units.first_category[units.phones.index(next_phone)]
+                distances[last_point, next_point] = max(1, round(ms / shift_ms))
         reach = 0 if options.move == "none" else max(1, round(options.reach / shift_ms))
-        return cls(reach, 1 if options.move == "step" else reach, distances)
+        stride = 1 if options.move == "step" else reach
+        return cls(reach, stride, distances)
 
     def gaps(self, points: Ints) -> Ints:
         """The least distance from each point to the next."""
@@ -69,6 +70,7 @@ def spaced(key: str, points: Ints, frames: int, gaps: Ints | int = 1) -> Ints | 
 
 
 def keep_distances(block: Block, moves: Moves) -> None:
+    """Push the block's points apart. An utterance that is too short for that loses them."""
     utterances = zip(block.keys, points_of(block), block.lengths, strict=True)
     block.notes.points = [
         None if points is None else spaced(key, points, frames, moves.gaps(points))
@@ -76,23 +78,31 @@ def keep_distances(block: Block, moves: Moves) -> None:
     ]
 
 
-def likelihood_tracks(block: Block, window: Window, units: PointUnits, reach: int) -> Floats:
-    """L(t + d, Y) for each point of the block, at t with unit Y, and each d from −reach to reach."""
-    pooled, offsets = Pooled.of(block), np.arange(-reach, reach + 1)
+def likelihood_tracks(
+    block: Block, window: Window, units: PointUnits, reach: int, marginal: Window | None = None
+) -> Floats:
+    """L(t + d, Y) for each point of the block, at t with unit Y: points × offsets d from −reach to reach.
+
+    See `Window.at` for `marginal`.
+    """
+    pooled = Pooled.of(block)
+    offsets = np.arange(-reach, reach + 1)
     windows = pooled.windows((offsets[:, None] + window.lags).ravel()).reshape(-1, len(window.lags))
-    return window.at(block.feats, windows, np.repeat(pooled.units(units), len(offsets))).reshape(
-        -1, len(offsets)
-    )
+    own_units = np.repeat(pooled.units(units), len(offsets))
+    return window.at(block.feats, windows, own_units, marginal).reshape(-1, len(offsets))
 
 
 def move_points(block: Block, tracks: Floats, moves: Moves) -> None:
     """Step 4 of both papers' estimation, given the block's `likelihood_tracks`."""
-    moved, row = [], 0
+    moved = []
+    row = 0
     for points, frames in zip(points_of(block), block.lengths, strict=True):
         if points is not None:
-            points, times = points.copy(), points[:, FRAME].astype(np.int64)
+            times = points[:, FRAME].astype(np.int64)
             climb(times, tracks[row : row + len(points)], moves.gaps(points), frames, moves.stride)
-            points[:, FRAME], row = times, row + len(points)
+            row += len(points)
+            points = points.copy()  # `Progress` keeps the old ones
+            points[:, FRAME] = times
         moved.append(points)
     block.notes.points = moved
 

@@ -8,7 +8,13 @@ from phonemark.option import option
 @dataclass(frozen=True)
 class StartOptions:
     start: str = option("endpoints", "space points over the speech, or over all frames", "endpoints", "equal")
-    pronunciation: str = option("first", "which of a word's to start from", "first", "shortest")
+    pronunciation: str = option(
+        "first",
+        "which of a word's gets points; likeliest starts from the shortest, and est-msp chooses again",
+        "first",
+        "shortest",
+        "likeliest",
+    )
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,7 @@ class TrainOptions:
 
 @dataclass(frozen=True)
 class MergeOptions:
+    iterations: int = option(0, "at most, of moving the unmerged triphones' points first; needs --move")
     smoothing: float = option(10.0, "points' worth of its two diphones that steady a triphone")
     max_difference: float = option(0.0, "SPC's limit on the difference of likelihoods; 0 is none")
     max_distance: float = option(0.0, "SPC's limit on the distance between points, in ms; 0 is none")

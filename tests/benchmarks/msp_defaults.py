@@ -11,19 +11,18 @@ tool = Tool(__doc__)
 tool.argument("data", "a recipe's data folder, with train, dev and lang")
 
 with tool.run() as args:
-    from phonemark.decoding.recognition import try_weights
-    from phonemark.evaluate.errors import count_errors
+    from phonemark.decoding.durations import lowest_error_rate
     from phonemark.lang.lexicon import read_constraints, read_lang
     from phonemark.lang.transcripts import phone_transcript
     from phonemark.lm.estimate import estimate_ngram
     from phonemark.lm.options import NgramOptions
     from phonemark.msp import estimation, options, start, training, triphones
     from phonemark.msp.moves import Moves, frame_ms
-    from phonemark.search.decoding_graph import phone_graph
     from phonemark.training.corpus import Corpus
 
     WEIGHTS = [(5.0, 1.0), (8.0, 1.0), (8.0, 3.0)]
-    lexicon, constraints = read_lang(f"{args.data}/lang"), read_constraints(f"{args.data}/lang")
+    lexicon = read_lang(f"{args.data}/lang")
+    constraints = read_constraints(f"{args.data}/lang")
     train, dev = (
         Corpus(f"scp:{args.data}/{n}/feats.scp", f"ark:{args.data}/{n}/text") for n in ("train", "dev")
     )
@@ -35,11 +34,8 @@ with tool.run() as args:
     grammar = estimate_ngram(list(phones_of(train).values()), NgramOptions(order=2)).grammar()
 
     def show(name, model):
-        found = zip(*dev.map(try_weights, model, phone_graph(model, grammar), WEIGHTS), strict=True)
-        texts = [{key: text for part in parts for key, text in part.items()} for parts in found]
-        print(
-            f"| {name} | {min(count_errors(phones_of(dev), text).rate for text in texts):.1f} |", flush=True
-        )
+        rate = lowest_error_rate(dev, model, grammar, phones_of(dev), WEIGHTS)
+        print(f"| {name} | {rate:.1f} |", flush=True)
 
     def trained(shape):
         units = estimation.monophones(lexicon.phones, constraints, shape)
@@ -59,7 +55,7 @@ with tool.run() as args:
         first = estimation.first_model(train, mono.units, options.ShapeOptions(**change))
         show(name, estimation.estimate(train, first, splits=5))
     for name, change in {"Merged, `--smoothing=0`": {"smoothing": 0.0}, "Merged, as it is": {}}.items():
-        merging, sizes = options.MergeOptions(**change), [triphones.units_for(train.frames)]
-        show(
-            name, next(triphones.merge_triphones(train, mono, sizes, merging, moves, triphones.History()))[1]
-        )
+        merging = options.MergeOptions(**change)
+        sizes = [triphones.units_for(train.frames)]
+        ((_, merged),) = triphones.merge_triphones(train, mono, sizes, merging, moves, triphones.History())
+        show(name, merged)

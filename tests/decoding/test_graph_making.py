@@ -57,12 +57,12 @@ def test_connectivity_allows_a_devoiced_vowel_to_drop(tmp_path):
     ("pronunciation", "after_sh"), [("first", {"i"}), ("shortest", {"t"}), ("all", {"i", "t"})]
 )
 def test_the_bigram_counts_the_pronunciations_asked_for(run, root, tmp_path, pronunciation, after_sh):
-    (tmp_path / "text").write_text("u1 した\nu2 です\n", encoding="utf-8")
+    (tmp_path / "text").write_text("".join(f"s{n} した\nd{n} です\n" for n in range(20)), encoding="utf-8")
     run(
         f"prepare-lang --rules=japanese ark:text lang && "
         f"{root}/steps/make_phone_bigram.sh --pronunciation {pronunciation} . lang bigram",
         cwd=tmp_path,
     )
-    assert {
-        gram[1] for gram in read_arpa(tmp_path / "bigram/lm.arpa").log_probs if gram[:-1] == ("sh",)
-    } == after_sh
+    bigram = read_arpa(tmp_path / "bigram/lm.arpa")
+    unseen = bigram.log_prob(["sh"], "e")
+    assert {phone for phone in "it" if bigram.log_prob(["sh"], phone) > unseen + 1} == after_sh

@@ -15,6 +15,7 @@ from phonemark.msp.continuous import LagMixtures
 from phonemark.msp.discrete import Codebook, LagCodes
 from phonemark.msp.information import mutual_information
 from phonemark.msp.moves import climb
+from phonemark.msp.peaks import peak_frames
 from phonemark.msp.units import PointUnits
 from phonemark.msp.window import Numerators, Window
 from phonemark.search.decoding_graph import phone_graph
@@ -167,3 +168,32 @@ def test_no_phone_is_shorter_than_the_minimum_or_its_points(min_frames):
     alignment = decode(units, [["a", "ts", "a"], ["ts"]], likelihoods)[1].alignment
     spare = np.diff(alignment.boundaries) - np.maximum(units.points[alignment.phones], min_frames)
     assert spare.min() == 0
+
+
+@pytest.mark.parametrize("density", ["mixtures", "discrete"])
+def test_a_marginal_gives_the_denominator_of_equation_one(density):
+    random = np.random.default_rng(7)
+    window, other, feats = (
+        random_window(random),
+        random_window(random),
+        random.normal(size=(90, DIM)).astype("f"),
+    )
+    if density == "discrete":
+        codebook = Codebook.train(feats, 6)
+        window.distributions, other.distributions = (
+            LagCodes(codebook, np.log(random.dirichlet([2] * 6, (3, UNITS))).swapaxes(1, 2)) for _ in range(2)
+        )
+    units, windows = random.integers(UNITS, size=90), np.clip(np.arange(90)[:, None] + LAGS, 0, 89)
+    assert np.allclose(window.at(feats, windows, units, window), window.at(feats, windows, units), atol=1e-3)
+    every = np.arange(UNITS)
+    denominators = (Numerators(other).scores(feats, every) - other.scores(feats, every))[:, 0]
+    wanted = Numerators(window).scores(feats, every)[np.arange(90), units] - denominators
+    assert np.allclose(window.at(feats, windows, units, other), wanted, atol=1e-3)
+
+
+@given(st.integers(0, 10**6), st.integers(1, 30), st.integers(0, 6))
+def test_a_peak_is_the_best_frame_within_reach(seed, frames, reach):
+    likelihoods = np.random.default_rng(seed).integers(-9, 0, (frames, 2)).astype("f")
+    best = likelihoods.max(axis=1).tolist()
+    wanted = [t for t in range(frames) if best[t] == max(best[max(0, t - reach) : t + reach + 1])]
+    assert peak_frames(likelihoods, reach).tolist() == wanted != []

@@ -3,8 +3,8 @@ import pytest
 from scipy.stats import norm
 
 from phonemark.density.mixtures import powers
+from phonemark.msp.contexts import merged_units, with_diphones
 from phonemark.msp.merging import VARIANCE_PRIOR, Limits, Merger
-from phonemark.msp.triphones import merged_units, with_diphones
 from phonemark.msp.units import PointUnits
 from phonemark.search.model import Triphone
 

@@ -9,6 +9,7 @@ from phonemark.msp.estimation import monophones
 from phonemark.msp.moves import Moves, spaced
 from phonemark.msp.options import MoveOptions, ShapeOptions
 from phonemark.msp.points import CATEGORY, END, FRAME, LEFT, RIGHT, START, Pooled, from_pairs, phones_of
+from phonemark.msp.pronunciations import with_phones
 from phonemark.msp.start import between_pauses, equally_spaced
 from phonemark.training.blocks import Block
 
@@ -81,3 +82,20 @@ def test_windows_stay_in_their_utterance_and_a_full_spread_takes_each_frame_once
     assert pooled.windows(np.array([-3, 3]))[2:4].tolist() == [[4, 8], [14, 18]]
     assert pooled.widened(1.0).points[:, FRAME].tolist() == [*range(9), *range(14, 26)]
     assert np.array_equal(pooled.widened(0.0).points, pooled.points)
+
+
+def test_a_dropped_vowel_leaves_the_other_points_where_they_were():
+    voiced = equally_spaced(np.array([3, 2, 3]), 70, UNITS)
+    devoiced = with_phones(voiced, np.array([3, 3]), 70, UNITS)
+    assert devoiced[:, FRAME].tolist() == [5, 15, 25, 45, 55, 65]
+    assert devoiced[2, RIGHT] == devoiced[3, LEFT] == 3
+    assert np.array_equal(with_phones(devoiced, np.array([3, 2, 3]), 70, UNITS), voiced)
+
+
+@given(phone_strings, phone_strings)
+def test_other_phones_come_in_order_between_the_same_silences(old, new):
+    points = equally_spaced(old, 200, UNITS)
+    changed = with_phones(points, new, 200, UNITS)
+    assert phones_of(changed, UNITS).tolist() == [0, *np.repeat(new, UNITS.points[new]), 0]
+    assert np.array_equal(changed[[0, -1], FRAME], points[[0, -1], FRAME])
+    assert all(np.diff(changed[:, FRAME]) >= 0)

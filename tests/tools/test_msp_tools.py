@@ -3,7 +3,7 @@ import pytest
 
 from phonemark.io.ctm import read_ctm
 from phonemark.io.sheets import read_sheet
-from phonemark.io.tables import read_table
+from phonemark.io.tables import TableWriter, read_table
 from phonemark.models.opening import read_graph, read_model
 
 CORPUS = "lang scp:train/feats.scp ark:train/text"
@@ -67,6 +67,35 @@ def test_merged_triphones_recognise_through_a_pipe(work, run):
     assert decoded.stdout.split() == (work / "test/text").read_text().split()
 
 
+def test_a_phone_that_leads_only_between_two_peaks_is_not_recognised(work, run):
+    run(
+        f"init-msp {PAPER} --gaussians=1 {CORPUS} p.mdl ark:p.ark && "
+        "make-graph --units=phones --grammar=free --lm-weight=0.01 --beam=inf p.mdl lang all p.graph",
+        cwd=work,
+    )
+    phones = read_model(work / "p.mdl").units.phones
+    scores = np.full((21, len(phones)), -50, "f")
+    scores[:, 2] = -abs(np.arange(21) - 3)
+    scores[:, 3] = -abs(np.arange(21) - 17)
+    scores[9:12, 4] = -5.5
+    with TableWriter(f"ark:{work}/scores.ark") as writer:
+        writer.write("u", scores)
+    for reach, wanted in (0, [2, 4, 3]), (5, [2, 3]):
+        peaks = f"select-peaks --reach-frames={reach} ark:scores.ark ark:-"
+        found = run(f"{peaks} | decode-onepass p.graph ark:- ark,t:-", cwd=work).stdout
+        assert found.split() == ["u", *(phones[phone] for phone in wanted)]
+
+
+def test_with_no_reach_every_frame_is_a_peak(work, run):
+    run(
+        "make-graph --grammar=free mono/final.mdl lang all words.graph && "
+        "steps/decode_peaks.sh --reach-frames 0 mono/final.mdl words.graph test peaks",
+        cwd=work,
+    )
+    found = run("decode-onepass --model=mono/final.mdl words.graph scp:test/feats.scp ark,t:-", cwd=work)
+    assert (work / "peaks/hyp.txt").read_text() == found.stdout
+
+
 def test_a_graph_keeps_the_search_options_it_was_made_with(work, run):
     run("make-graph --grammar=free --beam=6 --insertion-penalty=2 mono/final.mdl lang all narrow", cwd=work)
     model = read_model(work / "mono/final.mdl")
@@ -106,6 +135,12 @@ def test_results_do_not_depend_on_the_number_of_jobs(work, run):
         (f"init-msp --spread=2 {CORPUS} x ark:y", "--spread must be 0 to 1"),
         (f"est-msp --points=ark:mono/ali.ark mono/final.mdl {CORPUS} x", "make the points with init-msp"),
         ("merge-triphones --sizes=5,9 --points=ark:p mono/final.mdl lang scp:f x", "needs SIZE"),
+        (
+            "merge-triphones --iterations=2 --points=ark:mono/points.ark "
+            "mono/final.mdl lang scp:train/feats.scp x",
+            "needs --move",
+        ),
+        ("select-peaks --reach-frames=-1 ark:x ark:y", "must be 0 or more"),
     ],
 )
 def test_mistakes_get_one_line(work, run, command, message):
