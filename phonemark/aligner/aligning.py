@@ -16,21 +16,29 @@ from phonemark.search.segmentation import Segmentation
 
 
 def pieces_of(model: AcousticModel) -> tuple[PhoneParts, PartGaussians]:
+    """An aligner's units and density, with their own types."""
     return cast(PhoneParts, model.units), cast(PartGaussians, model.density)
 
 
 def from_phones(parts: PhoneParts, phones: Ints, edges: Floats, words: Ints) -> Segmentation:
-    """Phones between their edges, with a silence added at each end and a stop's time halved."""
+    """The phones with a silence added at each end. A stop's closure and release share its time evenly.
+
+    `edges` has len(phones) + 3 times in frames, as it bounds the two silences too.
+    """
     phones = np.concatenate([[SILENCE_ID], phones, [SILENCE_ID]])
     places = np.repeat(np.arange(len(phones)), np.diff(parts.first)[phones])
     is_release = np.append(False, places[1:] == places[:-1])
     starts = edges[places] + is_release * np.diff(edges)[places] / 2
-    units, words = parts.first[phones[places]] + is_release, np.concatenate([[NO_WORD], words, [NO_WORD]])
+    units = parts.first[phones[places]] + is_release
+    words = np.concatenate([[NO_WORD], words, [NO_WORD]])
     return Segmentation(units, np.append(starts, edges[-1]), places, phones, words)
 
 
 def from_states(parts: PhoneParts, found: Segmentation, min_pause: float) -> Segmentation:
-    """A search's states as whole parts. A pause of under `min_pause` frames goes to the next phone."""
+    """A search's segmentation into states, as one into whole parts.
+
+    A pause of under `min_pause` frames goes to the next phone.
+    """
     edges = found.edges[found.phone_starts]
     is_pause = (found.phones == SILENCE_ID) & (found.words == NO_WORD)
     first, last = np.flatnonzero(~is_pause)[[0, -1]]
@@ -38,6 +46,7 @@ def from_states(parts: PhoneParts, found: Segmentation, min_pause: float) -> Seg
     kept[:first] = kept[last + 1 :] = False
     bounds = np.concatenate([[0, edges[first]], edges[1:][kept], edges[-1:]])
     cut = from_phones(parts, found.phones[kept], bounds, found.words[kept])
+    # Releases begin where the search found them, and not halfway through their stops.
     releases = np.flatnonzero((np.diff(found.places) == 0) & (np.diff(found.units) != 0)) + 1
     cut.edges[np.flatnonzero(np.diff(cut.places) == 0) + 1] = found.edges[releases]
     return cut
@@ -53,7 +62,7 @@ def adapted(model: AcousticModel, feats: list[Floats], cuts: list[Segmentation])
 
 
 def shifted(model: AcousticModel, cut: Segmentation) -> Segmentation:
-    """Edges moved to where the user puts such boundaries, but by under half of the segment they eat."""
+    """Move each edge to where the user puts such boundaries, taking at most 40% of the segment beside it."""
     parts, density = pieces_of(model)
     room = 0.4 * np.diff(cut.edges)
     shifts = np.clip(density.boundaries.shifts.ravel()[manner_pairs(parts, cut.units)], -room[:-1], room[1:])

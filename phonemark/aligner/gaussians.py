@@ -24,10 +24,10 @@ _SPEAKER_FRAMES = 800  # of speech; with fewer, a speaker's phones would only le
 class PartGaussians:
     """log p(x | u) = log |W_f| − ½ |(x − μ_u) W_f|², where f is u's family and W_f W_fᵀ = Σ_f⁻¹."""
 
-    means: Floats
-    families: Ints
-    whiteners: Floats
-    log_scales: Floats  # log |W_f|
+    means: Floats  # units × dim
+    families: Ints  # of each unit
+    whiteners: Floats  # families × dim × dim: W_f
+    log_scales: Floats  # families: log |W_f|
     boundaries: BoundaryModel
     options: AlignerOptions
 
@@ -40,26 +40,26 @@ class PartGaussians:
         return 0
 
     def scores(self, feats: Floats, units: Ints) -> Floats:
-        scores, families = np.empty((len(feats), len(units)), np.float32), self.families[units]
+        """log p(x_t | u), frames × units."""
+        scores = np.empty((len(feats), len(units)), np.float32)
+        families = self.families[units]
         for family in set(families.tolist()):
             members = families == family
-            frames, means = (
-                feats @ self.whiteners[family],
-                self.means[units[members]] @ self.whiteners[family],
-            )
+            frames = feats @ self.whiteners[family]
+            means = self.means[units[members]] @ self.whiteners[family]
             of_frames = self.log_scales[family] - 0.5 * np.einsum("td,td->t", frames, frames)
             scores[:, members] = frames @ means.T - 0.5 * np.square(means).sum(axis=1) + of_frames[:, None]
         return scores
 
     def window_scores(self, windows: Floats, units: Ints) -> Floats:
-        """Each window's frames under that window's unit."""
+        """windows × frames: the scores of `windows`, windows × frames × dim, each under its own unit."""
         whitened = (windows - self.means[units, None]) @ self.whiteners[self.families[units]]
         scores = -0.5 * np.einsum("wtd,wtd->wt", whitened, whitened)
         return scores + self.log_scales[self.families[units], None]
 
 
 def gaussian_statistics(parts: PhoneParts, feats: Floats, units: Ints) -> dict[str, Floats]:
-    """Each unit's count and sum, and each family's Σ x xᵀ."""
+    """Each unit's count and sum (units × dim), and each family's Σ x xᵀ (families × dim × dim)."""
     families = parts.families[units]
     members = (feats[families == family] for family in range(parts.families.max() + 1))
     return {
@@ -72,7 +72,9 @@ def gaussian_statistics(parts: PhoneParts, feats: Floats, units: Ints) -> dict[s
 def estimate_gaussians(
     parts: PhoneParts, stats: dict[str, Floats], boundaries: BoundaryModel, options: AlignerOptions
 ) -> PartGaussians:
-    counts, sums = stats["counts"], stats["sums"]
+    """Means are shrunk toward those of related sounds, and covariances toward the one pooled over all."""
+    counts = stats["counts"]
+    sums = stats["sums"]
     means = shrunk_means(parts.levels, counts, sums, _MEAN_PRIOR)
     # Σ (x − μ)(x − μ)ᵀ = Σ x xᵀ − (h μᵀ + μ hᵀ), with h = Σ x − n μ / 2
     cross = (sums - 0.5 * counts[:, None] * means)[:, :, None] * means[:, None, :]
@@ -87,12 +89,13 @@ def estimate_gaussians(
     # An unknown word may hold any speech at all.
     speech = max(counts[UNKNOWN_UNIT:].sum(), 1.0)
     means[UNKNOWN_UNIT] = sums[UNKNOWN_UNIT:].sum(axis=0) / speech
-    spread = means[UNKNOWN_UNIT:] - means[UNKNOWN_UNIT]
-    covariances[parts.families[UNKNOWN_UNIT]] = pooled + (spread.T * counts[UNKNOWN_UNIT:]) @ spread / speech
-
-    whiteners = (
-        np.linalg.inv(np.linalg.cholesky(covariances)).transpose(0, 2, 1).astype(np.float32, order="C")
+    deviations = means[UNKNOWN_UNIT:] - means[UNKNOWN_UNIT]
+    covariances[parts.families[UNKNOWN_UNIT]] = (
+        pooled + (deviations.T * counts[UNKNOWN_UNIT:]) @ deviations / speech
     )
+
+    inverse_factors = np.linalg.inv(np.linalg.cholesky(covariances))
+    whiteners = inverse_factors.transpose(0, 2, 1).astype(np.float32, order="C")
     log_scales = np.log(np.diagonal(whiteners, axis1=1, axis2=2)).sum(axis=1)
     return PartGaussians(means.astype(np.float32), parts.families, whiteners, log_scales, boundaries, options)
 
@@ -100,21 +103,20 @@ def estimate_gaussians(
 def adapted_means(parts: PhoneParts, means: Floats, feats: list[Floats], units: list[Ints]) -> list[Floats]:
     """The means for each of one speaker's utterances, whose frames are labelled with `units`.
 
-    The speaker moves each class of sounds; then each utterance moves its speech and its silence.
+    First the means of each class of sounds shift toward the speaker's frames. Then, for each utterance,
+    all means of speech shift by one vector, and the mean of silence by another.
     """
     labels = np.concatenate(units)
     counts = np.bincount(labels, minlength=parts.size).astype(np.float64)
     if counts.sum() - counts[SILENCE_UNIT] >= _SPEAKER_FRAMES:
-        left = sum_by_label(np.concatenate(feats), labels, parts.size) - counts[:, None] * means
-        means = (means + shrunk_means(parts.levels[:4], counts, left, _SPEAKER_PRIOR)).astype(np.float32)
+        residuals = sum_by_label(np.concatenate(feats), labels, parts.size) - counts[:, None] * means
+        means = (means + shrunk_means(parts.levels[:4], counts, residuals, _SPEAKER_PRIOR)).astype(np.float32)
     adapted = []
     for frames, spoken in zip(feats, units, strict=True):
-        left, is_speech = frames - means[spoken], np.minimum(spoken, 1)
-        shared = left.sum(axis=0) / (len(left) + _MEAN_PRIOR)
-        own = (
-            np.eye(2)[is_speech].T
-            @ (left - shared)
-            / (np.bincount(is_speech, minlength=2)[:, None] + _MEAN_PRIOR)
-        )
+        residuals = frames - means[spoken]
+        is_speech = np.minimum(spoken, 1)
+        shared = residuals.sum(axis=0) / (len(residuals) + _MEAN_PRIOR)
+        sums = np.eye(2)[is_speech].T @ (residuals - shared)  # a row for silence and one for speech
+        own = sums / (np.bincount(is_speech, minlength=2)[:, None] + _MEAN_PRIOR)
         adapted.append(means + (shared + own).astype(np.float32)[parts.levels[0]])
     return adapted

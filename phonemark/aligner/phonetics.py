@@ -65,5 +65,6 @@ def _read(phone: str) -> Sound:
         return Sound("unread", phone, phone)
     family, manner = _LETTERS[letters[0]]
     if manner.endswith("plosive") and _LETTERS[letters[-1]][1].endswith(("fricative", "sibilant")):
-        family, manner = "fricative", "affricate"
+        family = "fricative"
+        manner = "affricate"
     return Sound(family, manner, "".join(letters), "".join(c for c in characters if c not in _LETTERS))

@@ -2,6 +2,7 @@
 
 With b_n the frame at which segment n starts, p(b) ∝ Π_n exp(φ_n(b_n)) p(b_{n+1} − b_n), where
 φ_n(b) = κ Σ_{t<b} (log p(x_t | u_{n−1}) − log p(x_t | u_n)) + λ w · c(b).
+Here u_n is the segment's unit, κ the acoustic scale, c the spectral change and λ its weight.
 The mean of each b_n is nearer the truth than the single best path is.
 """
 
@@ -29,12 +30,16 @@ def refine(
     pinned: Array | None = None,
 ) -> Segmentation:
     """`cut` begins and ends with a silence, perhaps of no frames. Inner edges marked `pinned` stay."""
-    moves, edges, options = np.arange(-REACH, REACH + 1), cut.frames, density.options
-    candidates = edges[1:-1, None] + moves
-    change, scores = options.change_weight * spectral_change(feats), np.empty(candidates.shape)
+    moves = np.arange(-REACH, REACH + 1)
+    edges = cut.frames
+    options = density.options
+    candidates = edges[1:-1, None] + moves  # boundaries × moves
+    change = options.change_weight * spectral_change(feats)
+    scores = np.empty(candidates.shape)
     for start in range(0, len(candidates), _BOUNDARIES_AT_ONCE):
         rows = slice(start, start + _BOUNDARIES_AT_ONCE)
-        left, right = cut.units[:-1][rows], cut.units[1:][rows]
+        left = cut.units[:-1][rows]
+        right = cut.units[1:][rows]
         scores[rows] = options.acoustic_scale * _split_scores(density, feats, candidates[rows], left, right)
         weights = density.boundaries.weights[parts.manners[left], parts.manners[right]]
         scores[rows] += (change.take(candidates[rows], axis=0, mode="clip") @ weights[:, :, None])[:, :, 0]
@@ -50,7 +55,7 @@ def refine(
 
 
 def _in_order(edges: Floats, frames: int) -> Floats:
-    """At least a frame apart, as they are already unless the floor was reached."""
+    """The edges at least a frame apart. They are so already, unless probabilities fell to `_FLOOR`."""
     steps = np.arange(len(edges))
     return np.clip(np.maximum.accumulate(edges - steps), 0, frames - steps[-1]) + steps
 
@@ -65,10 +70,12 @@ def _split_scores(density: PartGaussians, feats: Floats, candidates: Ints, left:
 def boundary_posteriors(weights: Floats, durations: Floats) -> Floats:
     """The forward-backward algorithm on a chain of boundaries, each with K candidates.
 
+    `weights`, exp(φ), and the result are boundaries × K.
     `durations[n, K − 1 + j − i]` weighs boundary n at candidate i together with n + 1 at j.
     """
     count, width = weights.shape
-    forward, backward = weights.copy(), np.ones_like(weights)
+    forward = weights.copy()
+    backward = np.ones_like(weights)
     for n in range(1, count):
         arriving = np.full(width, _FLOOR)
         for i in range(width):
@@ -81,7 +88,8 @@ def boundary_posteriors(weights: Floats, durations: Floats) -> Floats:
         ahead = weights[n + 1] * backward[n + 1]
         ahead /= ahead.sum()
         for i in range(width):
-            onward, total = durations[n, width - 1 - i :], _FLOOR
+            onward = durations[n, width - 1 - i :]
+            total = _FLOOR
             for j in range(width):
                 total += ahead[j] * onward[j]
             backward[n, i] = total

@@ -16,6 +16,6 @@ def shrunk_means(levels: Iterable[Ints], counts: Floats, sums: Floats, prior: fl
     """
     means = np.zeros(sums.shape)
     for groups in levels:
-        left = sum_by_label(sums - counts[:, None] * means, groups, groups.max() + 1)
-        means += (left / (np.bincount(groups, counts)[:, None] + prior))[groups]
+        residuals = sum_by_label(sums - counts[:, None] * means, groups, groups.max() + 1)
+        means += (residuals / (np.bincount(groups, counts)[:, None] + prior))[groups]
     return means

@@ -26,7 +26,7 @@ _LOUDNESS = {"fricative": 0, "stop": 1, "voiced": 2, "sonorant": 3, "vowel": 4}
 def evenly_spaced(
     parts: PhoneParts, lexicon: Lexicon, words: Sequence[str], feats: Floats
 ) -> Segmentation | None:
-    """The phones share out the loud frames, and pauses part them. None if they do not fit."""
+    """Give each phone an equal share of the loud frames, and silence the rest. None if they do not fit."""
     phones = np.array([phone for word in words for phone in lexicon.pronunciations(word)[0].phones])
     speech = np.flatnonzero(~np.repeat(pauses(feats[::2, 0]), 2)[: len(feats)])
     if len(speech) < 3 * len(phones):
@@ -35,7 +35,8 @@ def evenly_spaced(
     # A phone with a pause inside keeps the side on which its middle lies.
     middles = speech[(cuts[:-1] + cuts[1:]) // 2]
     breaks = np.flatnonzero(np.diff(speech) > 1)
-    run_starts, run_ends = speech[np.append(0, breaks + 1)], speech[np.append(breaks, -1)] + 1
+    run_starts = speech[np.append(0, breaks + 1)]
+    run_ends = speech[np.append(breaks, -1)] + 1
     runs = np.searchsorted(run_starts, middles, side="right") - 1
     starts = np.maximum(speech[cuts[:-1]], np.minimum(run_starts[runs], middles - 1))
     ends = np.minimum(speech[cuts[1:] - 1] + 1, run_ends[runs])
@@ -43,16 +44,20 @@ def evenly_spaced(
 
 
 def sorted_by_sound(parts: PhoneParts, units: Ints, feats: Floats) -> Ints:
-    """The same labels dealt out afresh, for a recording so long that even spacing is seconds out.
+    """The frames' units in a new order, for a recording so long that even spacing is seconds out.
 
-    Fricatives get the frames with the most hiss; the others, from stops to vowels, ever louder ones.
+    Each unit keeps its number of frames. Fricatives get the frames with the most hiss, which is the lowest
+    first cepstrum. The other families, from stops to vowels, get ever louder frames.
     """
     ranks = np.array([_LOUDNESS.get(sound.family, _LOUDNESS["sonorant"]) for sound in describe(parts.phones)])
     speech = np.flatnonzero(units != SILENCE_UNIT)
     labels = units[speech][np.argsort(ranks[parts.owners[units[speech]]], kind="stable")]
-    by_tilt, hissing = speech[np.argsort(feats[speech, 1])], np.sum(ranks[parts.owners[labels]] == 0)
-    others, dealt = by_tilt[hissing:], units.copy()
-    dealt[np.append(by_tilt[:hissing], others[np.argsort(feats[others, 0])])] = labels
+    by_tilt = speech[np.argsort(feats[speech, 1])]
+    hissing = np.sum(ranks[parts.owners[labels]] == 0)
+    others = by_tilt[hissing:]
+    dealt = units.copy()
+    by_loudness = others[np.argsort(feats[others, 0])]
+    dealt[np.append(by_tilt[:hissing], by_loudness)] = labels
     return dealt
 
 
@@ -60,7 +65,8 @@ def seed_corpus(
     corpus: Corpus, parts: PhoneParts, lexicon: Lexicon, seeds: Mapping[str, list[Interval]]
 ) -> None:
     """Note in each block the segmentations that the user has corrected."""
-    clock, used = Clock(corpus.front_end), 0
+    clock = Clock(corpus.front_end)
+    used = 0
     for block in corpus.blocks:
         block.notes.seeds = {}
         for key, frames in zip(block.keys, block.lengths, strict=True):
@@ -80,8 +86,10 @@ def seed_corpus(
 def _corrected(
     parts: PhoneParts, lexicon: Lexicon, intervals: list[Interval], clock: Clock, frames: int
 ) -> Segmentation:
+    """The segmentation that a user's labelled intervals stand for."""
     numbers = {phone: number for number, phone in enumerate(parts.phones)}
-    phones, times = [], []
+    phones = []
+    times = []
     for start, end, label, _ in intervals:
         name = label if label in numbers else standard_phone(label)
         spoken = (numbers[name],) if name in numbers else lexicon.pronunciations(label)[0].phones
@@ -100,6 +108,7 @@ def _corrected(
 
 
 def _with_pauses(parts: PhoneParts, phones: Ints, starts: Floats, ends: Floats, frames: int) -> Segmentation:
+    """The phones from their starts to their ends, with silence in every gap of two frames or more."""
     gaps = np.flatnonzero(starts[1:] - ends[:-1] >= 2) + 1
     edges = np.concatenate([[0.0], np.insert(starts, gaps, ends[gaps - 1]), [ends[-1], frames]])
     phones = np.insert(phones, gaps, SILENCE_ID)

@@ -48,23 +48,26 @@ def train_aligner(
         seed_corpus(corpus, parts, lexicon, seeds)
     sample = corpus.sample(_SAMPLE_FRAMES)
     sample.blocks += [block for block in corpus.blocks if block.notes.seeds and block not in sample.blocks]
-    model, curve = _estimate(corpus, parts, sample.sum(accumulate_start, parts, lexicon), options), []
+    model = _estimate(corpus, parts, sample.sum(accumulate_start, parts, lexicon), options)
+    curve = []
     for iteration in range(1, options.iterations + 1):
         part = corpus if iteration >= options.iterations - 1 else sample
         stats = part.sum(accumulate, model, lexicon, iteration in _SEARCH_AT)
         model = _estimate(corpus, parts, stats, options)
-        curve.append((iteration, round(1000 * clock.shift * float(stats["moved"] / stats["edges"]), 2)))
-        log.info("iteration %d of %d: boundaries moved %.1f ms", iteration, options.iterations, curve[-1][1])
+        milliseconds = round(1000 * clock.shift * float(stats["moved"] / stats["edges"]), 2)
+        curve.append((iteration, milliseconds))
+        log.info("iteration %d of %d: boundaries moved %.1f ms", iteration, options.iterations, milliseconds)
     if seeds is not None:
         differences = corpus.sum(accumulate_shifts, model)
-        pieces_of(model)[1].boundaries.shifts = pair_means(parts, differences[:, 0], differences[:, 1:])[
-            ..., 0
-        ]
+        _, density = pieces_of(model)
+        density.boundaries.shifts = pair_means(parts, differences[:, 0], differences[:, 1:])[..., 0]
     return model, curve
 
 
 def accumulate_start(block: Block, parts: PhoneParts, lexicon: Lexicon) -> Statistics | None:
-    feats, seeds = block.by_key(block.feats), block.notes.seeds
+    """Statistics of the first segmentations: the user's own where there are any, or else even spacing."""
+    feats = block.by_key(block.feats)
+    seeds = block.notes.seeds
     cuts = {
         key: cut
         for key, words in zip(block.keys, block.transcripts, strict=True)
@@ -79,12 +82,16 @@ def accumulate_start(block: Block, parts: PhoneParts, lexicon: Lexicon) -> Stati
 
 def accumulate(block: Block, model: AcousticModel, lexicon: Lexicon, search: bool) -> Statistics | None:
     """Move the block's boundaries, and count its frames as if one speaker had spoken them all."""
-    (parts, density), seeds = pieces_of(model), block.notes.seeds
+    parts, density = pieces_of(model)
+    seeds = block.notes.seeds
     feats = block.by_key(block.feats)
     if block.notes.cuts is None:
         block.notes.cuts = dict(seeds)
     cuts = block.notes.cuts
-    models, neutral, moved, edges = _adapted_models(block, model, feats, cuts), {}, 0.0, 0
+    models = _adapted_models(block, model, feats, cuts)
+    neutral = {}  # the frames, less what adapting added to the means
+    moved = 0.0
+    edges = 0
     for key, words in zip(block.keys, block.transcripts, strict=True):
         own = models.get(key, model)
         if key not in seeds and (search or key not in cuts):
@@ -92,16 +99,22 @@ def accumulate(block: Block, model: AcousticModel, lexicon: Lexicon, search: boo
                 cuts[key] = _searched(block, key, own, lexicon, words, feats[key])
         if before := cuts.get(key):
             pinned = np.diff(before.places) > 0 if key in seeds else None
-            cuts[key] = refine(*pieces_of(own), feats[key], before, pinned)
-            moved, edges = moved + np.abs(cuts[key].edges - before.edges).sum(), edges + len(before.units) - 1
-            neutral[key] = feats[key] - (pieces_of(own)[1].means - density.means)[cuts[key].frame_units]
+            _, own_density = pieces_of(own)
+            cuts[key] = refine(parts, own_density, feats[key], before, pinned)
+            moved += np.abs(cuts[key].edges - before.edges).sum()
+            edges += len(before.units) - 1
+            neutral[key] = feats[key] - (own_density.means - density.means)[cuts[key].frame_units]
     stats = _statistics(parts, feats, neutral, cuts, {key: cut.frame_units for key, cut in cuts.items()})
     return stats and stats | {"moved": moved, "edges": edges}
 
 
 def accumulate_shifts(block: Block, model: AcousticModel) -> Floats:
-    """For each pair of manners: the user's boundaries, and how much later than the model's they lie."""
-    parts, feats = pieces_of(model)[0], block.by_key(block.feats)
+    """A row for each pair of manners: the count of the user's boundaries, and their sum of lateness.
+
+    Lateness is how many frames after the model's own boundary the user's lies.
+    """
+    parts = pieces_of(model)[0]
+    feats = block.by_key(block.feats)
     models = _adapted_models(block, model, feats, block.notes.cuts or {})
     stats = np.zeros(((parts.manners.max() + 1) ** 2, 2))
     for key, seed in block.notes.seeds.items():
@@ -120,9 +133,8 @@ def _adapted_models(
     models: dict[str, AcousticModel] = {}
     for spoken in block.speaker_keys():
         keys = [key for key in spoken if key in cuts]
-        models.update(
-            zip(keys, adapted(model, [feats[k] for k in keys], [cuts[k] for k in keys]), strict=True)
-        )
+        own = adapted(model, [feats[key] for key in keys], [cuts[key] for key in keys])
+        models.update(zip(keys, own, strict=True))
     return models
 
 
@@ -159,8 +171,7 @@ def _estimate(
 ) -> AcousticModel:
     if stats is None:
         raise InputError(f"{corpus.rspecifier}: every utterance is too short for its transcript")
-    density = estimate_gaussians(
-        parts, stats["gaussians"], estimate_boundaries(parts, stats["boundaries"]), options
-    )
+    boundaries = estimate_boundaries(parts, stats["boundaries"])
+    density = estimate_gaussians(parts, stats["gaussians"], boundaries, options)
     transitions = np.zeros((parts.size, 3), np.float32)  # durations are weighed when boundaries are refined
     return AcousticModel(parts, density, transitions, corpus.front_end, lm_weight=1 / options.acoustic_scale)

@@ -22,10 +22,10 @@ class PhoneParts:
 
     phones: list[str]
     first: Ints
-    families: Ints  # which share a covariance
-    manners: Ints  # whose boundaries look alike
-    letters: Ints
-    marks: Ints
+    families: Ints  # the units of a family share a covariance
+    manners: Ints  # the units of a manner have boundaries that look alike
+    letters: Ints  # the IPA letters of the phone's name
+    marks: Ints  # the rest of its name, such as length and diacritics
     shortest: Ints  # in frames
 
     @classmethod
@@ -54,8 +54,9 @@ class PhoneParts:
         return False
 
     def states(self, triphone: Triphone) -> tuple[State, ...]:
+        """A unit is repeated for its least number of frames, and only the first of those states loops."""
         units = range(self.first[triphone.phone], self.first[triphone.phone + 1])
-        return tuple(State(u, loops=frame == 0) for u in units for frame in range(self.shortest[u]))
+        return tuple(State(unit, loops=frame == 0) for unit in units for frame in range(self.shortest[unit]))
 
     @cached_property
     def owners(self) -> Ints:

@@ -19,9 +19,9 @@ from phonemark.training.statistics import KeyedRows
 
 @dataclass
 class ContextStatistics:
-    triphones: Ints  # a row for each, with the fields of Triphone
-    counts: Ints
-    sums: Floats  # of (1, x, x²): triphones × states × columns
+    triphones: Ints  # triphones × 5, the fields of a Triphone
+    counts: Ints  # how often each occurs
+    sums: Floats  # of (1, x, x²) over the frames x: triphones × states × (1 + 2 · dim)
 
     @property
     def counted(self) -> dict[Triphone, int]:
@@ -37,20 +37,21 @@ def context_statistics(corpus: Corpus, phones: int) -> ContextStatistics:
 
 
 def accumulate_contexts(block: Block, phones: int) -> KeyedRows | None:
+    """A row for each triphone of the block: its count, and then each of its states' sums."""
     alignments = [alignment for alignment in alignments_of(block) if alignment]
     if not alignments:
         return None
     visits, triphones, owners = visits_in_context(alignments)
     if triphones.max() >= phones or visits[:, POSITION].max() >= STATES:
         raise InputError("the alignments are not those of a hidden Markov model with this lang dir's phones")
-    keys, index, counts = np.unique(
-        np.ravel_multi_index(tuple(triphones.T), _key_shape(phones)), return_inverse=True, return_counts=True
-    )
-    states = STATES * index[owners] + visits[:, POSITION]
+    all_keys = np.ravel_multi_index(tuple(triphones.T), _key_shape(phones))
+    keys, index, counts = np.unique(all_keys, return_inverse=True, return_counts=True)
+    states = STATES * index[owners] + visits[:, POSITION]  # for each visit
     frames = powers(block.feats[aligned_frames(block)])
     sums = sum_by_label(frames, np.repeat(states, visits[:, FRAMES]), STATES * len(keys))
     return KeyedRows(keys, np.column_stack([counts, sums.reshape(len(keys), -1)]))
 
 
 def _key_shape(phones: int) -> tuple[int, ...]:
+    """The range of each field of a Triphone, so that one number can stand for all five."""
     return phones, phones, phones, 2, 2

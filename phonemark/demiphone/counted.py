@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,21 +14,28 @@ from phonemark.io.modelfile import stored
 from phonemark.lang.symbols import FIRST_SPOKEN_ID
 from phonemark.search.model import State, Triphone
 
-ANY, BOUNDARY = -1, -2  # as a context: whatever comes; the edge of a word, the paper's F
-Name = tuple[int, int, int]  # left, phone, right
+ANY = -1  # as a context: whatever comes
+BOUNDARY = -2  # as a context: the edge of a word, the paper's F
+
+
+class Name(NamedTuple):
+    """A unit: a phone, and the context that it depends on at each side."""
+
+    left: int
+    phone: int
+    right: int
 
 
 def name_of(triphone: Triphone, across_words: bool) -> Name:
     left, phone, right, starts_word, ends_word = triphone
     if across_words:
-        return left, phone, right
-    return BOUNDARY if starts_word else left, phone, BOUNDARY if ends_word else right
+        return Name(left, phone, right)
+    return Name(BOUNDARY if starts_word else left, phone, BOUNDARY if ends_word else right)
 
 
 def halves(name: Name) -> tuple[Name, Name]:
     """The left and the right demiphone, or biphone."""
-    left, phone, right = name
-    return (left, phone, ANY), (ANY, phone, right)
+    return Name(name.left, name.phone, ANY), Name(ANY, name.phone, name.right)
 
 
 @stored("counted-units")
@@ -38,7 +46,7 @@ class CountedUnits:
     kind: str  # dph, trl or dptrl; dph with no names is the monophone set
     phones: list[str]
     across_words: bool
-    names: Ints  # for dptrl these are TRL's units, which it builds from demiphones
+    names: Ints  # units × 3, the fields of a Name; for dptrl, TRL's units, which it builds from demiphones
 
     @classmethod
     def choose(
@@ -47,14 +55,14 @@ class CountedUnits:
         """The units seen at least `threshold` times."""
         remaining = count_names(counts, across_words)
         if kind == "dph":
-            names = _frequent(
-                ((half, n) for name, n in remaining.items() for half in halves(name)), threshold
-            )
+            by_half = ((half, count) for name, count in remaining.items() for half in halves(name))
+            names = _frequent(by_half, threshold)
         else:
             names = set()
             for level in range(3):  # each on the material that the ones before it left over
-                names |= _frequent(((_backoffs(name)[level], n) for name, n in remaining.items()), threshold)
-                remaining = Counter({k: n for k, n in remaining.items() if _backoffs(k)[level] not in names})
+                unit_of = {name: _backoffs(name)[level] for name in remaining}
+                names |= _frequent(((unit_of[name], count) for name, count in remaining.items()), threshold)
+                remaining = Counter({name: remaining[name] for name in unit_of if unit_of[name] not in names})
         return cls(kind, phones, across_words, np.array(sorted(names), np.int32).reshape(-1, 3))
 
     @classmethod
@@ -63,14 +71,15 @@ class CountedUnits:
 
     @cached_property
     def chosen(self) -> set[Name]:
-        return {(left, phone, right) for left, phone, right in self.names.tolist()}
+        return set(map(Name._make, self.names.tolist()))
 
     @cached_property
     def first_unit(self) -> dict[Name, int]:
         """For each context-dependent model, the first of its states."""
         models = self.chosen
         if self.kind == "dptrl":
-            models = {half for name in models for half in halves(name) if half[0] != ANY or half[2] != ANY}
+            all_halves = {half for name in models for half in halves(name)}
+            models = {half for half in all_halves if half.left != ANY or half.right != ANY}
         start = STATES * len(self.phones)
         return {name: start + self._model_states * index for index, name in enumerate(sorted(models))}
 
@@ -89,20 +98,21 @@ class CountedUnits:
     def contexts_kept(self, name: Name) -> Name:
         """The triphone with ANY for each context that its model ignores."""
         if self.kind == "dph":
-            left, right = (half in self.chosen for half in halves(name))
-            return name[0] if left else ANY, name[1], name[2] if right else ANY
-        return next((option for option in _backoffs(name) if option in self.chosen), (ANY, name[1], ANY))
+            left_half, right_half = halves(name)
+            left = name.left if left_half in self.chosen else ANY
+            right = name.right if right_half in self.chosen else ANY
+            return Name(left, name.phone, right)
+        return next((unit for unit in _backoffs(name) if unit in self.chosen), Name(ANY, name.phone, ANY))
 
     def states(self, triphone: Triphone) -> tuple[State, ...]:
-        name, context_free = self.contexts_kept(name_of(triphone, self.across_words)), STATES * triphone.phone
+        name = self.contexts_kept(name_of(triphone, self.across_words))
+        context_free = STATES * triphone.phone
         if self.kind == "trl":
             first = self.first_unit.get(name, context_free)
             return whole_phone(range(first, first + STATES))
         left_half, right_half = halves(name)
-        left, right = (
-            self.first_unit.get(left_half, context_free),
-            self.first_unit.get(right_half, context_free + 2),
-        )
+        left = self.first_unit.get(left_half, context_free)
+        right = self.first_unit.get(right_half, context_free + 2)
         return two_demiphones((left, left + 1, right, right + 1))
 
 

@@ -35,7 +35,7 @@ def saturation_table(counts: Counter[Triphone], thresholds: list[int], across_wo
     for threshold in thresholds:
         table.append([threshold])
         for units in triphones, demiphones:
-            table[-1] += _share(units, [name for name, count in units.items() if count >= threshold])
+            table[-1] += _coverage(units, [name for name, count in units.items() if count >= threshold])
     return table
 
 
@@ -55,11 +55,11 @@ def generation_table(sets: list[CountedUnits], test: Counter[Triphone]) -> Table
     table: Table = [["set", "test triphones", "with both contexts", "coverage %"]]
     for units in sets:
         names = count_names(test, units.across_words)
-        table.append(
-            [units.kind, len(names), *_share(names, [n for n in names if units.contexts_kept(n) == n])]
-        )
+        covered = [name for name in names if units.contexts_kept(name) == name]
+        table.append([units.kind, len(names), *_coverage(names, covered)])
     return table
 
 
-def _share(counts: Counter[Name], names: list[Name]) -> list[str | int]:
+def _coverage(counts: Counter[Name], names: list[Name]) -> list[str | int]:
+    """How many `names` there are, and the percentage of all occurrences that they cover."""
     return [len(names), round(100 * sum(counts[name] for name in names) / max(counts.total(), 1))]

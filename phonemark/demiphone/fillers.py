@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,12 @@ from phonemark.training.viterbi import estimate_transitions, gaussians_for, trai
 FILLER_STATES = 8
 _SAMPLE_FRAMES = 300_000
 _ITERATIONS = 9
+_REALIGN_AT = 1, 4, 7
+
+
+class Syllable(NamedTuple):
+    name: str  # its phones' numbers
+    sums: Floats  # of (1, x, x²) over each eighth of its frames: FILLER_STATES × (1 + 2 · dim)
 
 
 @stored("filler-units")
@@ -62,23 +69,27 @@ class FillerUnits:
 def syllables(phones: Ints, sonority: Floats) -> list[tuple[int, int]]:
     """The first phone of each syllable and the one after its last: a new one starts at each dip."""
     level = np.where(phones == SILENCE_ID, -np.inf, sonority[phones])
-    before, after = np.append(-np.inf, level[:-1]), np.append(level[1:], -np.inf)
-    cuts = np.flatnonzero(((level < before) & (level <= after)) | np.isinf(before) | np.isinf(level)).tolist()
-    return [(start, end) for start, end in zip(cuts, [*cuts[1:], len(phones)], strict=True) if phones[start]]
+    before = np.append(-np.inf, level[:-1])
+    after = np.append(level[1:], -np.inf)
+    is_dip = (level < before) & (level <= after)
+    cuts = np.flatnonzero(is_dip | np.isinf(before) | np.isinf(level)).tolist()
+    spans = zip(cuts, [*cuts[1:], len(phones)], strict=True)
+    return [(start, end) for start, end in spans if phones[start] != SILENCE_ID]
 
 
-def describe_syllables(block: Block, sonority: Floats) -> list[list[tuple[str, Floats]]]:
-    """For each utterance's syllables: their phones, and sums of (1, x, x²) over each eighth."""
-    described: list[list[tuple[str, Floats]]] = []
+def describe_syllables(block: Block, sonority: Floats) -> list[list[Syllable]]:
+    """Each utterance's syllables, but for those with fewer frames than a filler has states."""
+    described: list[list[Syllable]] = []
     for alignment, feats in zip(alignments_of(block), block.split(block.feats), strict=True):
         described.append([])
         if alignment:
-            phones, times = alignment.phones, alignment.boundaries
+            phones = alignment.phones
+            times = alignment.boundaries
             totals = np.cumsum(np.pad(powers(feats), ((1, 0), (0, 0))), axis=0, dtype=np.float64)
             for start, end in syllables(phones, sonority):
                 cuts = np.linspace(times[start], times[end], FILLER_STATES + 1).round().astype(int)
                 if times[end] - times[start] >= FILLER_STATES:
-                    described[-1].append((str(phones[start:end]), np.diff(totals[cuts], axis=0)))
+                    described[-1].append(Syllable(str(phones[start:end]), np.diff(totals[cuts], axis=0)))
     return described
 
 
@@ -89,38 +100,50 @@ def add_fillers(corpus: Corpus, model: AcousticModel, count: int) -> AcousticMod
     """
     if not isinstance(model.density, Mixtures) or model.adaptation:
         raise InputError("fillers need a model with plain mixtures, such as dph, trl or tri")
-    corpus, phones = corpus.sample(_SAMPLE_FRAMES), len(model.units.phones)
+    corpus = corpus.sample(_SAMPLE_FRAMES)
+    phones = len(model.units.phones)
     contexts = context_statistics(corpus, phones)
     by_phone = sum_by_label(contexts.sums.sum(axis=1), contexts.triphones[:, CENTRE], phones)
-    described = list(corpus.map(describe_syllables, by_phone[:, 1] / np.maximum(by_phone[:, 0], 1)))
-    sums: dict[str, Floats] = {}
-    for name, part in (token for block in described for utterance in block for token in utterance):
-        sums[name] = sums.get(name, 0) + part
-    stats = np.array(list(sums.values()))
-    shapes = (stats[:, :, 1 : corpus.dim + 1] / stats[:, :, :1]).reshape(len(stats), -1)
-    centres = lbg(shapes, count, weights=stats[:, :, 0].sum(axis=1))
-    clusters = nearest(shapes, centres)
+    sonority = by_phone[:, 1] / np.maximum(by_phone[:, 0], 1)
+    described = list(corpus.map(describe_syllables, sonority))
+    found = [syllable for block in described for utterance in block for syllable in utterance]
+    cluster_of, cluster_sums = _cluster_syllables(found, count)
 
-    units = FillerUnits(CountedUnits.monophones(model.units.phones[:FIRST_SPOKEN_ID]), len(centres))
-    filler_of = {
-        name: units.phones[units.fillers[cluster]] for name, cluster in zip(sums, clusters, strict=True)
-    }
+    # The fillers train as a model of their own, whose only other phones are silence and noise.
+    units = FillerUnits(CountedUnits.monophones(model.units.phones[:FIRST_SPOKEN_ID]), len(cluster_sums))
+    names = units.phones[FIRST_SPOKEN_ID:]
     for block, utterances in zip(corpus.blocks, described, strict=True):
-        block.transcripts = [[filler_of[name] for name, _ in utterance] for utterance in utterances]
+        block.transcripts = [[names[cluster_of[each.name]] for each in utterance] for utterance in utterances]
         set_alignments(block, [None] * len(utterances))
     silence = np.repeat(by_phone[SILENCE_ID][None], units.keywords.size, axis=0)
-    states = sum_by_label(stats.reshape(len(stats), -1), clusters, len(centres)).reshape(-1, silence.shape[1])
-    start = Mixtures.from_moments(np.vstack([silence, states]))
+    start = Mixtures.from_moments(np.vstack([silence, cluster_sums.reshape(-1, silence.shape[1])]))
     fillers = AcousticModel(units, start, estimate_transitions(np.zeros((units.size, 3))))
-    lexicon = Lexicon.from_entries(
-        [(name, [name], 1.0) for name in units.phones[FIRST_SPOKEN_ID:]], units.phones
-    )
-    fillers, _ = train(corpus, fillers, lexicon, _ITERATIONS, gaussians_for(corpus.frames) // 2, (1, 4, 7))
+    lexicon = Lexicon.from_entries([(name, [name], 1.0) for name in names], units.phones)
+    fillers, _ = train(corpus, fillers, lexicon, _ITERATIONS, gaussians_for(corpus.frames) // 2, _REALIGN_AT)
     return _joined(model, model.density, fillers, units)
 
 
+def _cluster_syllables(found: list[Syllable], count: int) -> tuple[dict[str, int], Floats]:
+    """The cluster of each syllable's name, and a row of sums for each cluster.
+
+    Syllables are compared by their mean frames in each eighth, and weighted by their numbers of frames.
+    """
+    by_name: dict[str, Floats] = {}
+    for syllable in found:
+        by_name[syllable.name] = by_name.get(syllable.name, 0) + syllable.sums
+    sums = np.array(list(by_name.values()))  # names × FILLER_STATES × (1 + 2 · dim)
+    dim = sums.shape[2] // 2
+    means = (sums[:, :, 1 : dim + 1] / sums[:, :, :1]).reshape(len(sums), -1)
+    centres = lbg(means, count, weights=sums[:, :, 0].sum(axis=1))
+    clusters = nearest(means, centres)
+    cluster_of = dict(zip(by_name, clusters.tolist(), strict=True))
+    return cluster_of, sum_by_label(sums.reshape(len(sums), -1), clusters, len(centres))
+
+
 def _joined(model: AcousticModel, own: Mixtures, fillers: AcousticModel, units: FillerUnits) -> AcousticModel:
-    other, skipped = fillers.density, units.keywords.size
+    """The model with the fillers' states after its own. The fillers' silence and noise are left out."""
+    other = fillers.density
+    skipped = units.keywords.size
     assert isinstance(other, Mixtures)
     start = other.first[skipped]
     density = Mixtures(

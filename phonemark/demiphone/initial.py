@@ -36,7 +36,7 @@ def from_alignments(corpus: Corpus, phones: list[str], options: UnitOptions) -> 
     labels = np.array([[state.unit for state in units.states(triphone)] for triphone in stats.counted])
     sums = sum_by_label(stats.sums.reshape(labels.size, -1), labels.ravel(), units.size)
     if isinstance(units, CountedUnits):
-        # A fall-back that the chosen units leave nothing for still has to serve unseen contexts.
+        # Context-free states serve unseen contexts. If few frames are left for one, it takes its phone's.
         whole = sum_by_label(stats.sums.reshape(len(labels), -1), stats.triphones[:, CENTRE], len(phones))
         scarce = np.flatnonzero(sums[: STATES * len(phones), 0] < _SCARCE_FRAMES)
         sums[scarce] = whole.reshape(STATES * len(phones), -1)[scarce]

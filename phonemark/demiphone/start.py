@@ -32,14 +32,15 @@ def accumulate_flat(block: Block, lexicon: Lexicon) -> Floats:
 
 
 def start_at_points(corpus: Corpus, points: Mapping[str, Ints]) -> None:
-    """Give the corpus alignments around a table's stable points, within those that it has."""
+    """Align the corpus around a table's stable points. Alignments that it has keep their phone boundaries."""
     if not any(key in points for key in corpus.keys) or any(p.shape[1:] != (2,) for p in points.values()):
         raise InputError("--points is not a table of (phone, frame) pairs for these utterances")
     for block in corpus.blocks:
-        utterances = zip(block.keys, block.lengths, alignments_of(block), strict=True)
-        set_alignments(
-            block, [around_points(points[k], n, a) if k in points else None for k, n, a in utterances]
-        )
+        alignments = [
+            around_points(points[key], frames, alignment) if key in points else None
+            for key, frames, alignment in zip(block.keys, block.lengths, alignments_of(block), strict=True)
+        ]
+        set_alignments(block, alignments)
 
 
 def around_points(points: Ints, frames: int, alignment: Alignment | None = None) -> Alignment:
@@ -48,18 +49,24 @@ def around_points(points: Ints, frames: int, alignment: Alignment | None = None)
     `points` are (phone, frame) pairs. The phones and their boundaries are those of `alignment`;
     without one they are the points', with boundaries halfway between.
     """
+    point_phones, point_frames = points.T
     if alignment is None:
-        changes = np.flatnonzero(np.diff(points[:, 0]))  # a run of points with one phone is one phone
-        phones = points[np.append(0, changes + 1), 0]
+        changes = np.flatnonzero(np.diff(point_phones))  # a run of points with one phone is one phone
+        phones = point_phones[np.append(0, changes + 1)]
         ends_word = phones == SILENCE_ID
-        boundaries = np.concatenate([[0], (points[changes, 1] + points[changes + 1, 1] + 1) // 2, [frames]])
+        halfway = (point_frames[changes] + point_frames[changes + 1] + 1) // 2
+        boundaries = np.concatenate([[0], halfway, [frames]])
     else:
-        phones, boundaries = alignment.phones, alignment.boundaries
+        phones = alignment.phones
+        boundaries = alignment.boundaries
         ends_word = alignment.visits[alignment.phone_visits, ENDS_WORD]
-    starts, ends = boundaries[:-1], boundaries[1:]
-    first, after = np.searchsorted(points[:, 1], starts), np.searchsorted(points[:, 1], ends)
-    middle = points[np.maximum(first + after - 1, 0) // 2, 1]
+    starts = boundaries[:-1]
+    ends = boundaries[1:]
+    first = np.searchsorted(point_frames, starts)  # each phone holds the points from `first` up to `after`
+    after = np.searchsorted(point_frames, ends)
+    middle = point_frames[np.maximum(first + after - 1, 0) // 2]
     junctures = np.where(after > first, middle, (starts + ends) // 2)
+    # phones × 5: the two states of each demiphone share its frames evenly.
     cuts = np.column_stack(
         [starts, (starts + junctures + 1) // 2, junctures, (junctures + ends + 1) // 2, ends]
     )

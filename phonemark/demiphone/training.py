@@ -32,9 +32,10 @@ def train_hmm(
         return train(corpus, model, lexicon, iterations, gaussians, realigns)
 
     # With nothing to start from, boundaries move far at first, so the first half always aligns.
-    iterations, sample = iterations or 20, corpus.sample(_FLAT_START_FRAMES)
-    early = {*range(1, iterations // 2 + 2), *range(iterations, 0, -max(1, realign_every // 2))}
-    model, curve = train(sample, model, lexicon, iterations, gaussians, early)
+    iterations = iterations or 20
+    sample = corpus.sample(_FLAT_START_FRAMES)
+    realign_at = {*range(1, iterations // 2 + 2), *range(iterations, 0, -max(1, realign_every // 2))}
+    model, curve = train(sample, model, lexicon, iterations, gaussians, realign_at)
     if sample.frames < corpus.frames:
         model, _ = train(corpus, model, lexicon, 1, gaussians, [1])
     return model, curve

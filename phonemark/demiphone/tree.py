@@ -8,6 +8,7 @@ that Mariño et al. (1997, section 6) name.
 import heapq
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,21 +23,25 @@ from phonemark.lang.symbols import FIRST_SPOKEN_ID, SILENCE_ID
 from phonemark.search.model import CENTRE, LEFT, RIGHT, WORD_FINAL, WORD_INITIAL, State, Triphone
 
 LEAF = -1
-# In occurrences, since frames would flatter slow speech, whose frames repeat each other.
+# Leaves are measured in occurrences, not frames: a slow phone has more frames, but they are nearly alike.
 MIN_LEAF_COUNT = {"dph_tree": 40, "tri": 60}
 
 
 @stored("tree-units")
 @dataclass(eq=False)
 class TreeUnits:
-    """Question q is "does field `asks[q]` of the triphone lie in the set `answers[q]`?"."""
+    """Question q is "does field `asks[q]` of the triphone lie in the set `answers[q]`?".
+
+    A node is (question, node if no, node if yes), or (LEAF, unit, 0). The tree for a state of a phone has its
+    root at node 4 × phone + the state's position.
+    """
 
     kind: str  # dph_tree or tri
     phones: list[str]
     across_words: bool
-    asks: Ints
-    answers: Array
-    nodes: Ints  # (question, node if no, node if yes) or (LEAF, unit, 0); root 4 × phone + position
+    asks: Ints  # questions
+    answers: Array  # questions × phones, of booleans
+    nodes: Ints  # nodes × 3
 
     @property
     def size(self) -> int:
@@ -53,14 +58,27 @@ class TreeUnits:
     def states(self, triphone: Triphone) -> tuple[State, ...]:
         asks, answers, nodes = self._lists
         if not self.across_words:
-            left, right = SILENCE_ID if triphone.starts_word else triphone.left, triphone.right
-            triphone = triphone._replace(left=left, right=SILENCE_ID if triphone.ends_word else right)
+            left = SILENCE_ID if triphone.starts_word else triphone.left
+            right = SILENCE_ID if triphone.ends_word else triphone.right
+            triphone = triphone._replace(left=left, right=right)
         units = []
         for node in nodes[STATES * triphone.phone : STATES * (triphone.phone + 1)]:
             while (question := node[0]) != LEAF:
-                node = nodes[node[1 + answers[question][triphone[asks[question]]]]]
+                is_yes = answers[question][triphone[asks[question]]]
+                node = nodes[node[1 + is_yes]]
             units.append(node[1])
         return whole_phone(units) if self.kind == "tri" else two_demiphones(units)
+
+
+class _Split(NamedTuple):
+    """The best way to split one leaf. The fields are in this order so that the best of all sorts first."""
+
+    negative_gain: float
+    node: int
+    question: int
+    position: int  # of the tree's state in its phone
+    no_rows: Ints  # the triphones that answer no
+    yes_rows: Ints
 
 
 def log_likelihood(sums: Floats, floor: Floats) -> Floats:
@@ -72,10 +90,12 @@ def log_likelihood(sums: Floats, floor: Floats) -> Floats:
 def phone_classes(sums: Floats, floor: Floats) -> Array:
     """Every set met while joining the two most alike sets of phones, again and again.
 
-    `sums` is phones × states × columns.
+    `sums` is phones × states × columns. The result is sets × phones, and says which phones are members.
     """
-    sums, members = sums.copy(), np.eye(len(sums), dtype=bool)
-    alive, classes = sums[:, :, 0].sum(axis=1) > 0, list(np.eye(len(sums), dtype=bool))
+    sums = sums.copy()
+    members = np.eye(len(sums), dtype=bool)
+    alive = sums[:, :, 0].sum(axis=1) > 0
+    classes = list(np.eye(len(sums), dtype=bool))
     own = log_likelihood(sums, floor).sum(axis=1)
     losses = np.full((len(sums), len(sums)), np.inf)
 
@@ -90,7 +110,9 @@ def phone_classes(sums: Floats, floor: Floats) -> Array:
         one, other = divmod(int(losses.argmin()), len(losses))
         sums[one] += sums[other]
         members[one] |= members[other]
-        alive[other], losses[other], losses[:, other] = False, np.inf, np.inf
+        alive[other] = False
+        losses[other] = np.inf
+        losses[:, other] = np.inf
         own[one] = log_likelihood(sums[one], floor).sum()
         compare(one)
         classes.append(members[one].copy())
@@ -100,14 +122,13 @@ def phone_classes(sums: Floats, floor: Floats) -> Array:
 def find_questions(
     stats: ContextStatistics, phones: int, floor: Floats, word_edges: bool
 ) -> tuple[Ints, Array]:
-    """A left neighbour is classed by how it ends, a right one by how it begins."""
+    """`asks` and `answers` for `TreeUnits`. Left neighbours are classed by their ends, right by starts."""
     by_phone = sum_by_label(stats.sums.reshape(len(stats.sums), -1), stats.triphones[:, CENTRE], phones)
     by_phone = by_phone.reshape(phones, STATES, -1)
     questions = {}
     for field, side in (LEFT, by_phone[:, 2:]), (RIGHT, by_phone[:, :2]):
-        questions[field] = np.unique(
-            np.concatenate([phone_classes(s, floor) for s in (side, by_phone)]), axis=0
-        )
+        classes = np.concatenate([phone_classes(side, floor), phone_classes(by_phone, floor)])
+        questions[field] = np.unique(classes, axis=0)
     if word_edges:
         questions[WORD_INITIAL] = questions[WORD_FINAL] = np.arange(phones)[None] == 1
     asks = np.repeat(list(questions), [len(sets) for sets in questions.values()])
@@ -116,25 +137,26 @@ def find_questions(
 
 def grow_trees(phones: list[str], stats: ContextStatistics, leaves: int, options: UnitOptions) -> TreeUnits:
     """Split the leaf whose best question gains most likelihood, until there are `leaves`."""
-    kind, across_words, triphones = options.units, options.across_words, stats.triphones.copy()
+    kind = options.units
+    across_words = options.across_words
+    triphones = stats.triphones.copy()
     if not across_words:
         triphones[triphones[:, WORD_INITIAL] == 1, LEFT] = SILENCE_ID
         triphones[triphones[:, WORD_FINAL] == 1, RIGHT] = SILENCE_ID
-    floor = 0.02 * moments(stats.sums.sum(axis=(0, 1)))[2] + 1e-9
+    floor = 0.02 * moments(stats.sums.sum(axis=(0, 1))).variances + 1e-9
     asks, answers = find_questions(stats, len(phones), floor, options.word_edges and across_words)
     about_left = np.isin(asks, (LEFT, WORD_INITIAL))
     nodes = [[LEAF, 0, 0] for _ in range(STATES * len(phones))]
-    candidates: list[tuple[float, int, int, int, Ints, Ints]] = []
+    candidates: list[_Split] = []
 
     def propose(node: int, position: int, rows: Ints) -> None:
+        """Queue the best split of the leaf that holds these triphones, if any leaves both sides enough."""
         allowed = np.flatnonzero((about_left == (position < STATES // 2)) | (kind == "tri"))
-        says_yes = answers[allowed[:, None], triphones[rows].T[asks[allowed]]]
+        says_yes = answers[allowed[:, None], triphones[rows].T[asks[allowed]]]  # questions × rows
         total = stats.sums[rows, position].sum(axis=0)
         counts = says_yes @ stats.counts[rows]
-        usable = np.flatnonzero(
-            np.minimum(counts, stats.counts[rows].sum() - counts)
-            >= (options.threshold or MIN_LEAF_COUNT[kind])
-        )
+        smaller_side = np.minimum(counts, stats.counts[rows].sum() - counts)
+        usable = np.flatnonzero(smaller_side >= (options.threshold or MIN_LEAF_COUNT[kind]))
         if len(usable):
             yes = says_yes[usable] @ stats.sums[rows, position]
             gains = (
@@ -142,18 +164,18 @@ def grow_trees(phones: list[str], stats: ContextStatistics, leaves: int, options
             )
             best = usable[gains.argmax()]
             parts = rows[~says_yes[best]], rows[says_yes[best]]
-            heapq.heappush(candidates, (-gains.max(), node, allowed[best], position, *parts))
+            heapq.heappush(candidates, _Split(-gains.max(), node, allowed[best], position, *parts))
 
     for root in range(STATES * FIRST_SPOKEN_ID, len(nodes)):
         propose(root, root % STATES, np.flatnonzero(triphones[:, CENTRE] == root // STATES))
     for _ in range(leaves - len(nodes)):
         if not candidates:
             break
-        _, node, question, position, *children = heapq.heappop(candidates)
-        nodes[node] = [question, len(nodes), len(nodes) + 1]
-        for rows in children:
+        split = heapq.heappop(candidates)
+        nodes[split.node] = [split.question, len(nodes), len(nodes) + 1]
+        for rows in split.no_rows, split.yes_rows:
             nodes.append([LEAF, 0, 0])
-            propose(len(nodes) - 1, position, rows)
+            propose(len(nodes) - 1, split.position, rows)
     table = np.array(nodes, np.int32)
     is_leaf = table[:, 0] == LEAF
     table[is_leaf, 1] = np.arange(is_leaf.sum())

@@ -1,1 +1,1 @@
-"""What turns frames into scores: codebooks, mixtures and the network."""
+"""What turns frames into scores: codebooks, mixtures, and the transforms of frames that go with them."""

@@ -25,5 +25,5 @@ class Adaptation:
 
     @cached_property
     def prior(self) -> Statistics:
-        """Those of one frame of the target's own speech."""
+        """The fMLLR statistics that one frame drawn from `target` would give, on average."""
         return prior_statistics(self.target, 1.0)

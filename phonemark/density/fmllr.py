@@ -2,6 +2,7 @@
 
 With ξ = (x, 1) and rows w_i, it maximises β log |det A| + Σ_i (w_i·k_i − ½ w_i G_i w_iᵀ), where
 β = Σ_t 1, k_i = Σ_t Σ_g γ μ_gi / σ²_gi ξ_t and G_i = Σ_t Σ_g γ / σ²_gi ξ_t ξ_tᵀ.
+Here x is a frame, the w_i are the rows of the map (A | b), and γ is the posterior of Gaussian g at frame t.
 """
 
 import numpy as np
@@ -10,7 +11,8 @@ from phonemark.arrays import Floats, Ints
 from phonemark.density.mixtures import Mixtures
 from phonemark.kernel import kernel
 
-Statistics = dict[str, Floats]  # "frames" β, "linear" k, and "quadratic" G as lower triangles
+# "frames" is β, "linear" has a row for each k_i, and "quadratic" a row for the lower triangle of each G_i.
+Statistics = dict[str, Floats]
 _FRAMES_AT_ONCE = 256
 _SWEEPS = 8
 
@@ -18,7 +20,10 @@ _SWEEPS = 8
 def fmllr_statistics(
     target: Mixtures, feats: Floats, adapted: Floats, units: Ints, weights: Floats
 ) -> Statistics:
-    """Statistics for a map from `feats`; the Gaussians' shares γ come from the `adapted` frames."""
+    """β, k and G for a map from `feats`. The Gaussians' posteriors γ come from the `adapted` frames.
+
+    `feats` and `adapted` are frames × dim. Each frame has a weight, and a unit, which is -1 to leave it out.
+    """
     dim = target.dim
     expected = target.expected_coefficients(adapted, units) * weights[:, None].astype(np.float32)
     extended = np.column_stack([feats, np.ones(len(feats), np.float32)])
@@ -32,7 +37,8 @@ def fmllr_statistics(
 
 def prior_statistics(target: Mixtures, frames: float) -> Statistics:
     """What that many frames drawn from the model itself would give; their best map is the identity."""
-    dim, weights = target.dim, target.weights * frames / target.size
+    dim = target.dim
+    weights = target.weights * frames / target.size
     extended = np.column_stack([target.means, np.ones(len(weights))]).astype(np.float32)
     precisions = (weights[:, None] / target.variances).astype(np.float32)
     quadratic = (precisions.T @ _outer_products(extended)).astype(np.float64)
@@ -43,16 +49,16 @@ def prior_statistics(target: Mixtures, frames: float) -> Statistics:
 
 
 def estimate_transform(*parts: Statistics) -> Floats:
-    """(A | b) for the sum of the statistics, improved a row at a time from the identity."""
-    frames, linear, triangles = (
-        sum(part[name] for part in parts) for name in ("frames", "linear", "quadratic")
-    )
-    dim = len(np.asarray(linear))
+    """(A | b), dim × (dim + 1), for the sum of the statistics, improved a row at a time from the identity."""
+    frames = float(sum(part["frames"] for part in parts))
+    linear = np.asarray(sum(part["linear"] for part in parts))
+    triangles = sum(part["quadratic"] for part in parts)
+    dim = len(linear)
     rows, columns = np.tril_indices(dim + 1)
     quadratic = np.empty((dim, dim + 1, dim + 1))
     quadratic[:, rows, columns] = quadratic[:, columns, rows] = triangles
     quadratic += 1e-6 * np.eye(dim + 1)
-    return _update_rows(float(frames), np.asarray(linear), np.linalg.inv(quadratic)).astype(np.float32)
+    return _update_rows(frames, linear, np.linalg.inv(quadratic)).astype(np.float32)
 
 
 @kernel(fastmath=True)
@@ -62,7 +68,8 @@ def _outer_products(vectors: Floats) -> Floats:
     products = np.empty((len(vectors), dim * (dim + 1) // 2), np.float32)
     for row in range(len(vectors)):
         for i in range(dim):
-            start, value = np.uint64(i * (i + 1) // 2), vectors[row, i]
+            start = np.uint64(i * (i + 1) // 2)
+            value = vectors[row, i]
             for j in range(np.uint64(i + 1)):
                 products[row, start + j] = value * vectors[row, j]
     return products
@@ -70,21 +77,29 @@ def _outer_products(vectors: Floats) -> Floats:
 
 @kernel(fastmath=True)
 def _update_rows(frames: float, linear: Floats, inverses: Floats) -> Floats:
-    """w_i = (α p_i + k_i) G_i⁻¹, with p_i row i's cofactors and α the positive root of a quadratic."""
+    """w_i = (α p_i + k_i) G_i⁻¹, with p_i the cofactors of row i, and `inverses` holding each G_i⁻¹.
+
+    α is the positive root of a α² + b α = β, where a = p_i G_i⁻¹ p_iᵀ and b = p_i G_i⁻¹ k_iᵀ.
+    """
     dim = len(linear)
-    transform, cofactors = np.eye(dim, dim + 1), np.eye(dim)  # cofactors is A⁻ᵀ
-    toward_cofactors, toward_linear = np.empty(dim + 1), np.empty(dim + 1)
+    transform = np.eye(dim, dim + 1)
+    cofactors = np.eye(dim)  # A⁻ᵀ: the cofactors of A over its determinant
+    toward_cofactors = np.empty(dim + 1)
+    toward_linear = np.empty(dim + 1)
     for _ in range(_SWEEPS):
         for i in range(dim):
             a = b = 0.0
             for j in range(dim + 1):
-                by_cofactors, by_linear = 0.0, inverses[i, j, dim] * linear[i, dim]
+                by_cofactors = 0.0
+                by_linear = inverses[i, j, dim] * linear[i, dim]
                 for k in range(dim):
                     by_cofactors += inverses[i, j, k] * cofactors[i, k]
                     by_linear += inverses[i, j, k] * linear[i, k]
-                toward_cofactors[j], toward_linear[j] = by_cofactors, by_linear
+                toward_cofactors[j] = by_cofactors
+                toward_linear[j] = by_linear
                 if j < dim:
-                    a, b = a + by_cofactors * cofactors[i, j], b + by_linear * cofactors[i, j]
+                    a += by_cofactors * cofactors[i, j]
+                    b += by_linear * cofactors[i, j]
             alpha = (np.sqrt(b * b + 4 * a * frames) - b) / (2 * a)
             for j in range(dim + 1):
                 transform[i, j] = alpha * toward_cofactors[j] + toward_linear[j]

@@ -9,7 +9,10 @@ _ROWS_AT_ONCE = 8192
 
 
 def nearest(points: Floats, centres: Floats) -> Ints:
-    """argmin_k |x − c_k|² for each point, as argmax_k x·c_k − |c_k|²/2."""
+    """argmin_k |x − c_k|² for each point, as argmax_k x·c_k − |c_k|²/2.
+
+    `points` is points × dim, and `centres` is centres × dim.
+    """
     half_norms = 0.5 * np.einsum("kd,kd->k", centres, centres)
     labels = np.empty(len(points), np.int64)
     for start in range(0, len(points), _ROWS_AT_ONCE):
@@ -19,7 +22,7 @@ def nearest(points: Floats, centres: Floats) -> Ints:
 
 
 def sum_by_label(values: Floats, labels: Ints, size: int) -> Floats:
-    """Row k is the sum of the rows of `values` whose label is k."""
+    """size × columns, in float64: row k is the sum of the rows of `values` whose label is k."""
     sums = np.zeros((size, values.shape[1]))
     values = plain(values, np.float32 if values.dtype == np.float32 else np.float64)
     if len(labels) != len(values) or ((labels < 0) | (labels >= size)).any():  # the loop checks no bounds
@@ -56,7 +59,7 @@ def lbg(points: Floats, size: int, iterations: int = 5, weights: Floats | None =
         split = split[distortion[split] > 1e-9]
         if len(split) == 0:
             break
-        farthest = np.lexsort((errors, labels))[np.cumsum(np.bincount(labels)) - 1]
+        farthest = np.lexsort((errors, labels))[np.cumsum(np.bincount(labels)) - 1]  # in each cell
         step = 0.1 * (points[farthest[split]] - centres[split])
         centres = np.concatenate([centres, centres[split] + step])
         centres[split] -= step
@@ -67,6 +70,7 @@ def lbg(points: Floats, size: int, iterations: int = 5, weights: Floats | None =
 @kernel()
 def _add_rows(values: Floats, labels: Ints, sums: Floats) -> None:
     for row in range(len(values)):
-        source, target = values[row], sums[labels[row]]
+        source = values[row]
+        target = sums[labels[row]]
         for column in range(len(source)):
             target[column] += source[column]

@@ -16,7 +16,7 @@ class Projection:
     """y_t = A (x_{t+lag} for each lag) + b, where `matrix` is (A | b)."""
 
     lags: Ints
-    matrix: Floats
+    matrix: Floats  # output dim × (lags · input dim + 1)
 
     @classmethod
     def identity(cls, dim: int) -> "Projection":
@@ -27,6 +27,7 @@ class Projection:
         return (self.matrix.shape[1] - 1) // len(self.lags)
 
     def apply(self, feats: Floats, offsets: Ints) -> Floats:
+        """`feats` is frames × input dim. Utterance n has the rows `offsets[n]` up to `offsets[n + 1]`."""
         return splice(feats, offsets, self.lags) @ self.matrix[:, :-1].T + self.matrix[:, -1]
 
     def then(self, transform: Floats) -> "Projection":
@@ -37,14 +38,19 @@ class Projection:
 
 
 def scatter_statistics(feats: Floats, labels: Ints, classes: int) -> dict[str, Floats]:
-    """Each class's count and sum, and Σ x xᵀ over all."""
+    """Each class's count, each class's sum (classes × dim), and Σ x xᵀ over all frames (dim × dim)."""
     counts = np.bincount(labels, minlength=classes).astype(np.float64)
     return {"counts": counts, "sums": sum_by_label(feats, labels, classes), "products": feats.T @ feats}
 
 
 def discriminants(stats: dict[str, Floats], dim: int) -> Floats:
-    """(A | b): the `dim` directions that part the classes best, with unit variance inside a class."""
-    counts, sums, frames = stats["counts"], stats["sums"], stats["counts"].sum()
+    """(A | b): the `dim` directions that part the classes best, with unit variance inside a class.
+
+    They are the leading solutions v of B v = λ W v, for the covariances B between classes and W within them.
+    """
+    counts = stats["counts"]
+    sums = stats["sums"]
+    frames = stats["counts"].sum()
     mean = sums.sum(axis=0) / frames
     between = (sums.T / np.maximum(counts, 1e-9)) @ sums / frames - np.outer(mean, mean)
     within = stats["products"] / frames - np.outer(mean, mean) - between

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,24 +16,33 @@ _VARIANCE_FLOOR = 0.01  # as a share of the average variance
 _MIN_COUNT = 4.0  # a Gaussian with fewer frames stays as it was
 
 
+class Moments(NamedTuple):
+    counts: Floats
+    means: Floats
+    variances: Floats
+
+
 @stored("mixtures")
 @dataclass
 class Mixtures:
     """p(x | u) = Σ_g w_g N(x; μ_g, σ²_g), for g from `first[u]` up to `first[u + 1]`.
 
-    Statistics have a row for each Gaussian: Σγ, Σγx, Σγx².
+    Statistics are Gaussians × (1 + 2 · dim). A row holds Σγ, Σγx and Σγx², where γ is that Gaussian's
+    posterior at the frame x.
     """
 
-    first: Ints
-    weights: Floats
-    means: Floats
-    variances: Floats
+    first: Ints  # units + 1
+    weights: Floats  # Gaussians
+    means: Floats  # Gaussians × dim
+    variances: Floats  # Gaussians × dim
 
     @classmethod
     def from_moments(cls, stats: Floats) -> "Mixtures":
         """One Gaussian for each row of statistics; a row with no data gets that of all the data."""
-        size, (_, mean, variance) = len(stats), moments(stats.sum(axis=0, keepdims=True))
-        means, variances = np.repeat(mean, size, 0), np.repeat(np.maximum(variance, 1e-6), size, 0)
+        size = len(stats)
+        overall = moments(stats.sum(axis=0, keepdims=True))
+        means = np.repeat(overall.means, size, 0)
+        variances = np.repeat(np.maximum(overall.variances, 1e-6), size, 0)
         return cls(np.arange(size + 1), np.ones(size), means, variances).updated(stats)
 
     @property
@@ -57,15 +66,15 @@ class Mixtures:
     def coefficients(self) -> Floats:
         """Rows c such that log w N(x) = c · (1, x, x²), which makes scoring a matrix product."""
         precisions = 1.0 / self.variances
-        spread = np.log(2 * np.pi * self.variances) + np.square(self.means) * precisions
-        constants = np.log(self.weights) - 0.5 * spread.sum(axis=1)
+        normalisers = np.log(2 * np.pi * self.variances) + np.square(self.means) * precisions
+        constants = np.log(self.weights) - 0.5 * normalisers.sum(axis=1)
         return np.column_stack([constants, self.means * precisions, -0.5 * precisions]).astype(np.float32)
 
     def scores(self, feats: Floats, units: Ints) -> Floats:
         """log p(x_t | u), frames × units."""
         if len(self.weights) == self.size:
             return powers(feats) @ self.coefficients[units].T
-        first, coefficients, frames = _operands(
+        first, coefficients, frames = _selected_operands(
             self.first, self.coefficients, plain(units, int), plain(feats)
         )
         peaks, sums = _sum_exponentials(coefficients @ frames.T, first)
@@ -78,25 +87,25 @@ class Mixtures:
         return stats
 
     def expected_coefficients(self, feats: Floats, units: Ints) -> Floats:
-        """Σ_g γ_g(t) c_g for each frame: what a feature transform needs to know of the model."""
-        return _expect(self.first, self.coefficients, powers(feats), units.astype(np.int64))
+        """Σ_g γ_g(t) c_g, frames × (1 + 2 · dim): what a feature transform needs to know of the model."""
+        return _expected_coefficients(self.first, self.coefficients, powers(feats), units.astype(np.int64))
 
     def occupancy(self, stats: Floats) -> Floats:
-        """The frames of each unit."""
+        """The number of frames of each unit."""
         return np.add.reduceat(stats[:, 0], self.first[:-1])
 
     def updated(self, stats: Floats) -> "Mixtures":
         """The maximum-likelihood estimate, with variances shrunk toward their average."""
         counts, means, variances = moments(stats)
         average = np.maximum(counts @ variances / max(counts.sum(), 1e-9), 1e-6)
-        variances = (counts[:, None] * variances + _PRIOR_FRAMES * average) / (
-            counts[:, None] + _PRIOR_FRAMES
-        )
+        frames = counts[:, None]
+        variances = (frames * variances + _PRIOR_FRAMES * average) / (frames + _PRIOR_FRAMES)
         variances = np.maximum(variances, _VARIANCE_FLOOR * average)
-        seen = counts[:, None] >= _MIN_COUNT
+        seen = frames >= _MIN_COUNT
         weights = counts + 0.01
         weights /= np.bincount(self.owners, weights)[self.owners]
-        means, variances = np.where(seen, means, self.means), np.where(seen, variances, self.variances)
+        means = np.where(seen, means, self.means)
+        variances = np.where(seen, variances, self.variances)
         return Mixtures(self.first, weights, means.astype(np.float32), variances.astype(np.float32))
 
     def grown(self, total: float, stats: Floats) -> "Mixtures":
@@ -108,10 +117,12 @@ class Mixtures:
 
     def split(self, wanted: Ints) -> "Mixtures":
         """Halve each unit's heaviest Gaussians, once at most, to approach `wanted` for that unit."""
-        order = np.lexsort((-self.weights, self.owners))
+        order = np.lexsort((-self.weights, self.owners))  # by unit, and within it the heaviest first
         rank = np.arange(len(order)) - self.first[self.owners]
-        copies = 1 + (rank < (wanted - np.diff(self.first))[self.owners])
-        rows = np.repeat(order, copies)
+        lacking = wanted - np.diff(self.first)
+        copies = 1 + (rank < lacking[self.owners])
+        rows = np.repeat(order, copies)  # for each new Gaussian, the old one that it comes from
+        # Two copies move apart, in opposite random directions, by a fifth of a standard deviation.
         directions = np.random.default_rng(len(order)).standard_normal((len(order), self.dim))
         steps = np.repeat(0.2 * directions * (copies[:, None] - 1), copies, axis=0)
         steps[np.cumsum(copies) - 1] *= -1
@@ -121,16 +132,17 @@ class Mixtures:
 
 
 def powers(feats: Floats) -> Floats:
-    """(1, x, x²) for each frame."""
+    """(1, x, x²) for each frame: frames × (1 + 2 · dim)."""
     return _powers(plain(feats))
 
 
-def moments(stats: Floats) -> tuple[Floats, Floats, Floats]:
+def moments(stats: Floats) -> Moments:
     """Counts, means and variances from sums of `powers`, along the last axis."""
     dim = stats.shape[-1] // 2
     averages = stats[..., 1:] / np.maximum(stats[..., :1], 1e-9)
     means = averages[..., :dim]
-    return stats[..., 0], means, np.maximum(averages[..., dim:] - np.square(means), 0.0)
+    variances = np.maximum(averages[..., dim:] - np.square(means), 0.0)
+    return Moments(stats[..., 0], means, variances)
 
 
 @kernel()
@@ -138,15 +150,20 @@ def _powers(feats: Floats) -> Floats:
     dim = feats.shape[1]
     table = np.empty((len(feats), 2 * dim + 1), np.float32)
     for time in range(len(feats)):
-        frame, values, squares = feats[time], table[time, 1:], table[time, dim + 1 :]
+        frame = feats[time]
+        values = table[time, 1:]
+        squares = table[time, dim + 1 :]
         table[time, 0] = 1.0
         for column in range(dim):
-            values[column], squares[column] = frame[column], frame[column] * frame[column]
+            values[column] = frame[column]
+            squares[column] = frame[column] * frame[column]
     return table
 
 
 @kernel()
-def _operands(first: Ints, coefficients: Floats, units: Ints, feats: Floats) -> tuple[Ints, Floats, Floats]:
+def _selected_operands(
+    first: Ints, coefficients: Floats, units: Ints, feats: Floats
+) -> tuple[Ints, Floats, Floats]:
     """`first` and `coefficients` for some of the units, and the frames' powers."""
     offsets = np.zeros(len(units) + 1, np.int64)
     for index, unit in enumerate(units):
@@ -154,7 +171,8 @@ def _operands(first: Ints, coefficients: Floats, units: Ints, feats: Floats) -> 
     rows = np.empty((offsets[-1], coefficients.shape[1]), np.float32)
     for index, unit in enumerate(units):
         for step in range(offsets[index + 1] - offsets[index]):
-            source, target = coefficients[first[unit] + step], rows[offsets[index] + step]
+            source = coefficients[first[unit] + step]
+            target = rows[offsets[index] + step]
             for column in range(len(source)):
                 target[column] = source[column]
     return offsets, rows, _powers(feats)
@@ -162,6 +180,7 @@ def _operands(first: Ints, coefficients: Floats, units: Ints, feats: Floats) -> 
 
 @kernel()
 def _add_transposed(one: Floats, other: Floats) -> Floats:
+    """(one + other)ᵀ, in a single pass."""
     total = np.empty(one.shape[::-1], np.float32)
     for start in range(0, len(one), 16):  # as many rows as fill a cache line of the result
         for column in range(len(total)):
@@ -173,7 +192,8 @@ def _add_transposed(one: Floats, other: Floats) -> Floats:
 @kernel(fastmath=True, inline="always")
 def _exp_of_negative(value: Any) -> Any:
     """e^x within 1e-5 for x ≤ 0, as (e^(x/64))^64. Unlike the library's, it runs on SIMD lanes."""
-    one, small = np.float32(1), max(value, np.float32(-16)) * np.float32(1 / 64)
+    one = np.float32(1)
+    small = max(value, np.float32(-16)) * np.float32(1 / 64)
     result = one + small * (one + small * (np.float32(1 / 2) + small * np.float32(1 / 6)))
     for _ in range(6):
         result *= result
@@ -182,12 +202,16 @@ def _exp_of_negative(value: Any) -> Any:
 
 @kernel(fastmath=True)
 def _sum_exponentials(log_densities: Floats, first: Ints) -> tuple[Floats, Floats]:
-    """For each unit and frame: m = max_g l_g, and Σ_g exp(l_g − m)."""
+    """m = max_g l_g, and Σ_g exp(l_g − m), over each unit's Gaussians. Both are units × frames.
+
+    `log_densities`, l, is Gaussians × frames. The unit's log likelihood is m plus the log of the sum.
+    """
     frames = log_densities.shape[1]
     peaks = np.full((len(first) - 1, frames), -1e30, np.float32)
     sums = np.zeros_like(peaks)
     for unit in range(len(first) - 1):
-        peak, total = peaks[unit], sums[unit]
+        peak = peaks[unit]
+        total = sums[unit]
         for gaussian in range(first[unit], first[unit + 1]):
             row = log_densities[gaussian]
             for frame in range(frames):
@@ -200,42 +224,45 @@ def _sum_exponentials(log_densities: Floats, first: Ints) -> tuple[Floats, Float
 
 
 @kernel(fastmath=True, inline="always")
-def _posteriors(coefficients: Floats, start: int, end: int, frame: Floats, shares: Floats) -> None:
-    """γ_g for the Gaussians from `start` to `end`, into the same places of `shares`."""
-    peak, total = np.float32(-1e30), np.float32(0)
+def _fill_posteriors(coefficients: Floats, start: int, end: int, frame: Floats, posteriors: Floats) -> None:
+    """γ_g for the Gaussians from `start` to `end`, into the same places of `posteriors`."""
+    peak = np.float32(-1e30)
+    total = np.float32(0)
     for gaussian in range(start, end):
         log_density = np.float32(0)
         for column in range(len(frame)):
             log_density += coefficients[gaussian, column] * frame[column]
-        shares[gaussian], peak = log_density, max(peak, log_density)
+        posteriors[gaussian] = log_density
+        peak = max(peak, log_density)
     for gaussian in range(start, end):
-        shares[gaussian] = _exp_of_negative(shares[gaussian] - peak)
-        total += shares[gaussian]
+        posteriors[gaussian] = _exp_of_negative(posteriors[gaussian] - peak)
+        total += posteriors[gaussian]
     for gaussian in range(start, end):
-        shares[gaussian] /= total
+        posteriors[gaussian] /= total
 
 
 @kernel(fastmath=True)
 def _accumulate(first: Ints, coefficients: Floats, frames: Floats, units: Ints, stats: Floats) -> None:
-    shares = np.empty(len(coefficients), np.float32)
+    posteriors = np.empty(len(coefficients), np.float32)
     for time, unit in enumerate(units):
         if unit >= 0:
-            _posteriors(coefficients, first[unit], first[unit + 1], frames[time], shares)
+            _fill_posteriors(coefficients, first[unit], first[unit + 1], frames[time], posteriors)
             for gaussian in range(first[unit], first[unit + 1]):
-                share = shares[gaussian]
-                if share > 1e-3:
+                posterior = posteriors[gaussian]
+                if posterior > 1e-3:
                     for column in range(frames.shape[1]):
-                        stats[gaussian, column] += share * frames[time, column]
+                        stats[gaussian, column] += posterior * frames[time, column]
 
 
 @kernel(fastmath=True)
-def _expect(first: Ints, coefficients: Floats, frames: Floats, units: Ints) -> Floats:
-    shares, expected = np.empty(len(coefficients), np.float32), np.zeros_like(frames)
+def _expected_coefficients(first: Ints, coefficients: Floats, frames: Floats, units: Ints) -> Floats:
+    posteriors = np.empty(len(coefficients), np.float32)
+    expected = np.zeros_like(frames)
     for time, unit in enumerate(units):
         if unit >= 0:
-            _posteriors(coefficients, first[unit], first[unit + 1], frames[time], shares)
+            _fill_posteriors(coefficients, first[unit], first[unit + 1], frames[time], posteriors)
             for gaussian in range(first[unit], first[unit + 1]):
-                share = shares[gaussian]
+                posterior = posteriors[gaussian]
                 for column in range(frames.shape[1]):
-                    expected[time, column] += share * coefficients[gaussian, column]
+                    expected[time, column] += posterior * coefficients[gaussian, column]
     return expected

@@ -19,9 +19,17 @@ _PRIOR_FRAMES = 3.0  # spread evenly over a codebook, so that no weight is zero
 
 
 class StreamPlan(NamedTuple):
-    columns: Ints
-    size: int
-    best: int
+    columns: Ints  # of the features
+    size: int  # of the codebook
+    best: int  # how many codewords count for a frame
+
+
+class Quantised(NamedTuple):
+    """The codewords that fit each frame best, the very best first."""
+
+    codes: Ints  # frames × best
+    densities: Floats  # frames × best, divided by the density of the very best
+    peaks: Floats  # frames: the log density of the very best
 
 
 def paper_streams(dim: int, size: int) -> list[StreamPlan]:
@@ -41,11 +49,10 @@ class Stream:
     codebook: Mixtures  # one Gaussian for each codeword
     weights: Floats  # units × codewords
 
-    def quantise(self, feats: Floats) -> tuple[Ints, Floats, Floats]:
-        """Each frame's best codewords, their densities relative to the very best, and its log density."""
+    def quantise(self, feats: Floats) -> Quantised:
         log_densities = self.codebook.scores(feats[:, self.columns], np.arange(self.codebook.size))
         codes, values = _largest(log_densities, min(self.best, self.codebook.size))
-        return codes, np.exp(values - values[:, :1]), values[:, 0]
+        return Quantised(codes, np.exp(values - values[:, :1]), values[:, 0])
 
 
 @stored("semicontinuous")
@@ -62,9 +69,8 @@ class SemiContinuous:
             points = np.ascontiguousarray(sample[:, columns])
             scaled = points / (points.std(axis=0) + 1e-6)
             centres = lbg(scaled, size, iterations=3)
-            codebook = Mixtures.from_moments(
-                sum_by_label(powers(points), nearest(scaled, centres), len(centres))
-            )
+            stats = sum_by_label(powers(points), nearest(scaled, centres), len(centres))
+            codebook = Mixtures.from_moments(stats)
             streams.append(Stream(columns, best, codebook, np.full((units, len(centres)), 1 / len(centres))))
         return cls(sample.shape[1], streams)
 
@@ -73,6 +79,7 @@ class SemiContinuous:
         return 0
 
     def scores(self, feats: Floats, units: Ints) -> Floats:
+        """log p(x_t | u), frames × units."""
         total = np.zeros((len(feats), len(units)), np.float32)
         for stream in self.streams:
             codes, densities, peaks = stream.quantise(feats)
@@ -81,17 +88,18 @@ class SemiContinuous:
         return total
 
     def accumulate(self, feats: Floats, units: Ints) -> dict[int, Floats]:
-        """For each stream, the expected count of each unit's codewords. Unit -1 is left out."""
-        feats, units = feats[units >= 0], units[units >= 0, None]
+        """For each stream, the expected counts as units × codewords. Frames of unit -1 are left out."""
+        kept = units >= 0
+        feats = feats[kept]
+        units = units[kept, None]
         counts: dict[int, Array] = {}
         for index, stream in enumerate(self.streams):
             codes, densities, _ = stream.quantise(feats)
-            shares = densities * stream.weights[units, codes]
-            shares /= shares.sum(axis=1, keepdims=True)
+            posteriors = densities * stream.weights[units, codes]
+            posteriors /= posteriors.sum(axis=1, keepdims=True)
             cells = (units * stream.codebook.size + codes).ravel()
-            counts[index] = np.bincount(cells, shares.ravel(), stream.weights.size).reshape(
-                stream.weights.shape
-            )
+            flat = np.bincount(cells, posteriors.ravel(), stream.weights.size)
+            counts[index] = flat.reshape(stream.weights.shape)
         return counts
 
     def updated(self, counts: dict[int, Floats]) -> "SemiContinuous":
@@ -110,13 +118,13 @@ def _largest(values: Floats, count: int) -> tuple[Ints, Floats]:
     largest = np.full((len(values), count), -np.inf, np.float32)
     for row in range(len(values)):
         for column in range(values.shape[1]):
-            value, place = values[row, column], count - 1
+            value = values[row, column]
+            place = count - 1
             if value > largest[row, place]:
                 while place > 0 and value > largest[row, place - 1]:
-                    largest[row, place], columns[row, place] = (
-                        largest[row, place - 1],
-                        columns[row, place - 1],
-                    )
+                    largest[row, place] = largest[row, place - 1]
+                    columns[row, place] = columns[row, place - 1]
                     place -= 1
-                largest[row, place], columns[row, place] = value, column
+                largest[row, place] = value
+                columns[row, place] = column
     return columns, largest

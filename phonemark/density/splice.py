@@ -12,11 +12,11 @@ def utterance_bounds(offsets: Ints) -> tuple[Ints, Ints]:
 
 
 def window_rows(offsets: Ints, lags: Ints) -> Ints:
-    """For each frame t, the rows t + lag, held inside its utterance."""
+    """frames × lags: for each frame t, the rows t + lag, held inside its utterance."""
     first, last = utterance_bounds(offsets)
     return np.clip(np.arange(offsets[-1])[:, None] + lags, first[:, None], last[:, None])
 
 
 def splice(feats: Floats, offsets: Ints, lags: Ints) -> Floats:
-    """The frames at t + lag side by side."""
+    """frames × (lags · dim): the frames at t + lag side by side."""
     return feats.take(window_rows(offsets, lags), axis=0).reshape(len(feats), len(lags) * feats.shape[1])

@@ -16,9 +16,10 @@ _TOUCHING = 0.0015  # seconds; CTM rounds to milliseconds
 def boundary_errors(reference: Sequence[Interval], hypothesis: Sequence[Interval]) -> Floats:
     """Hypothesis less reference in ms, at each start and at each end that no other label follows at once.
 
-    Silence is no label. One that the hypothesis lacks has infinite errors.
+    Silence does not count as a label. A label that the hypothesis lacks has infinite errors.
     """
-    reference, hypothesis = _spoken(reference), _spoken(hypothesis)
+    reference = _spoken(reference)
+    hypothesis = _spoken(hypothesis)
     errors = []
     for index, (true, found) in enumerate(zip(reference, _partners(reference, hypothesis), strict=True)):
         errors.append(found.start - true.start if found else np.inf)
@@ -44,9 +45,7 @@ def _partners(reference: list[Interval], hypothesis: list[Interval]) -> list[Int
         return list(hypothesis)
     from kaldialign import align
 
-    pairs, remaining = (
-        align([i.label for i in reference], [i.label for i in hypothesis], ""),
-        iter(hypothesis),
-    )
+    pairs = align([each.label for each in reference], [each.label for each in hypothesis], "")
+    remaining = iter(hypothesis)
     matched = [(true, next(remaining) if found else None) for true, found in pairs]
     return [found for true, found in matched if true]

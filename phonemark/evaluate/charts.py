@@ -3,17 +3,26 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from phonemark.evaluate.errors import GAP
 from phonemark.evaluate.markup import Markup, join, tag
 
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444"]  # after Okabe and Ito
 _DASHES = ["none", "5 3", "1.5 2.5", "8 2 2 2"]
-_WIDTH, _HEIGHT = 360, 230
-_LEFT, _RIGHT, _TOP, _BOTTOM = 48, 345, 8, 192
+_WIDTH = 360
+_HEIGHT = 230
+_LEFT = 48
+_RIGHT = 345
+_TOP = 8
+_BOTTOM = 192
 _CELL = 20
 _MOST_SYMBOLS = 42
-Axis = tuple[Callable[[float], float], list[tuple[float, str]]]  # value to place; the ticks and their labels
+
+
+class Axis(NamedTuple):
+    place: Callable[[float], float]  # where in the chart a value lies
+    ticks: list[tuple[float, str]]  # values and their labels
 
 
 def line_chart(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Markup:
@@ -71,13 +80,13 @@ def _x_axis(values: list[float]) -> Axis:
     if len(ordered) < 4 or ordered[0] <= 0 or ordered[len(ordered) // 2] > ordered[-1] / 3.5:
         place, labelled = _linear_axis(values, _LEFT, _RIGHT)
         are_counts = all(value.is_integer() for value in values)  # there is no iteration 1.2
-        return place, [(tick, label) for tick, label in labelled if not (are_counts and "." in label)]
+        return Axis(place, [(tick, label) for tick, label in labelled if not (are_counts and "." in label)])
     place, _ = _linear_axis([math.log(value) for value in ordered], _LEFT, _RIGHT, pad=False)
     ticks = ordered[:1]
     for value in ordered:
         if place(math.log(value)) - place(math.log(ticks[-1])) > 32:
             ticks.append(value)
-    return lambda value: place(math.log(value)), [(tick, f"{tick:g}") for tick in ticks]
+    return Axis(lambda value: place(math.log(value)), [(tick, f"{tick:g}") for tick in ticks])
 
 
 def _linear_axis(values: list[float], start: float, end: float, pad: bool = True) -> Axis:
@@ -90,7 +99,8 @@ def _linear_axis(values: list[float], start: float, end: float, pad: bool = True
     ticks = [index * step for index in range(math.floor(low / step), math.ceil(high / step) + 1)]
     if pad:
         low, high = ticks[0], ticks[-1]
-    return lambda value: start + (end - start) * (value - low) / (high - low), [(t, f"{t:g}") for t in ticks]
+    labelled = [(tick, f"{tick:g}") for tick in ticks]
+    return Axis(lambda value: start + (end - start) * (value - low) / (high - low), labelled)
 
 
 def interval_bar(rate: float, low: float, high: float, widest: float) -> Markup:
@@ -112,6 +122,7 @@ def confusion_matrix(confusions: Counter[tuple[str, str]]) -> Markup:
         errors = Counter(dict((+errors).most_common(30)))
     symbols = [*sorted(errors), GAP]
     labels = [symbol if len(symbol) <= 12 else symbol[:11] + "…" for symbol in symbols]
+    # In this encoding a wide character, such as a Chinese one, has more bytes than a narrow one.
     margin = 12 + max(8 * len(label.encode("gb18030", "replace")) for label in ["none", *labels])
     most = max((count for (said, heard), count in confusions.items() if said != heard), default=1)
 

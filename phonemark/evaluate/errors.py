@@ -58,10 +58,16 @@ def sentence_errors(reference: Sequence[str], hypothesis: Sequence[str]) -> Erro
     """By Kaldi's own code, so that ties between kinds of error fall as in compute-wer."""
     if reference:
         edits = kaldialign.edit_distance(reference, hypothesis)
-        wrong = int(edits["sub"]), int(edits["del"]), int(edits["ins"])
     else:
-        wrong = 0, 0, len(hypothesis)
-    return ErrorCounts(len(reference) - wrong[0] - wrong[1], *wrong, 1, int(any(wrong)))
+        edits = {"sub": 0, "del": 0, "ins": len(hypothesis), "total": len(hypothesis)}
+    return ErrorCounts(
+        correct=len(reference) - int(edits["sub"] + edits["del"]),
+        substitutions=int(edits["sub"]),
+        deletions=int(edits["del"]),
+        insertions=int(edits["ins"]),
+        sentences=1,
+        wrong_sentences=int(edits["total"] > 0),
+    )
 
 
 def count_errors(references: Transcripts, hypotheses: Transcripts) -> ErrorCounts:

@@ -21,10 +21,11 @@ def clearly_better(one: Sequence[ErrorCounts], other: Sequence[ErrorCounts]) -> 
 
 
 def _bootstrap(errors: list[int], lengths: list[int]) -> tuple[float, float]:
+    """The 2.5th and 97.5th percentiles of 100 Σ errors / Σ lengths over resampled utterances."""
     generator = np.random.default_rng(0)
     table = np.array([errors, lengths])
     draws = (generator.integers(len(errors), size=len(errors)) for _ in range(_REPLICATIONS))
-    sums = np.array([table[:, draw].sum(axis=1) for draw in draws])
+    sums = np.array([table[:, draw].sum(axis=1) for draw in draws])  # replications × 2
     rates = np.sort(100 * sums[:, 0] / np.maximum(sums[:, 1], 1))
     tail = _REPLICATIONS // 40
     return float(rates[tail]), float(rates[-tail - 1])

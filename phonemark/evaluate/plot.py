@@ -25,15 +25,27 @@ from phonemark.io.ctm import Interval
 logger = logging.getLogger(__name__)
 _BOUNDARY, _POINT = COLOURS[:2]
 _FLOOR = -12  # of the log posteriors that are drawn
+_CEPSTRA = 13  # the columns of the features that settle where segments meet
 _COLUMNS = 3  # of the features that are drawn
 
 
 @dataclass
 class FittedSegments:
-    times: Floats
-    feats: Floats
-    fitted: Floats
-    boundaries: Ints
+    times: Floats  # of each frame, in seconds
+    feats: Floats  # frames × columns
+    fitted: Floats  # the same shape: the segments' lines
+    boundaries: Ints  # in frames
+
+    @classmethod
+    def of(cls, feats: Floats, times: Floats, count: int) -> "FittedSegments":
+        """The `count` segments that fit the cepstra best."""
+        # Imported here, so that a picture without segments does not wait for their loops to load.
+        from phonemark.plsl.division import divide_into, span_distortions
+        from phonemark.plsl.segments import fit_segments, trajectory
+
+        longest = 8 * len(feats) // count + 1
+        boundaries = divide_into(span_distortions(feats[:, :_CEPSTRA], longest), count)
+        return cls(times, feats, trajectory(fit_segments(feats, boundaries), boundaries), boundaries)
 
 
 @dataclass
@@ -47,7 +59,8 @@ class Picture:
 
 def save_picture(path: Path, picture: Picture, start: float = 0.0, end: float = 0.0) -> None:
     """Draw from `start` to `end` seconds; an `end` of 0 is the utterance's."""
-    kind, end = path.suffix[1:].lower(), min(end or picture.audio.duration, picture.audio.duration)
+    kind = path.suffix[1:].lower()
+    end = min(end or picture.audio.duration, picture.audio.duration)
     if kind not in ("png", "svg"):
         raise InputError(f"{path}: the name must end in .png or .svg")
     if not 0 <= start < end - 0.01:
@@ -66,7 +79,8 @@ def save_picture(path: Path, picture: Picture, start: float = 0.0, end: float = 
 
 def fonts_for(text: str) -> list[str]:
     """DejaVu Sans, which comes with matplotlib and has the IPA, then installed fonts for what it lacks."""
-    families, missing = ["DejaVu Sans"], {ord(character) for character in text if character.isprintable()}
+    families = ["DejaVu Sans"]
+    missing = {ord(character) for character in text if character.isprintable()}
     missing -= font_manager.get_font(font_manager.findfont(families[0])).get_charmap().keys()
     installed = font_manager.findSystemFonts() if missing else []
     for path in sorted(installed, key=lambda path: ("Sans" not in path, "Bold" in path, path)):
@@ -89,7 +103,8 @@ def fonts_for(text: str) -> list[str]:
 
 def _draw(picture: Picture, start: float, end: float) -> Figure:
     tiers = {
-        name: [i for i in tier if i.end >= start and i.start <= end] for name, tier in picture.tiers.items()
+        name: [each for each in tier if each.end >= start and each.start <= end]
+        for name, tier in picture.tiers.items()
     }
     points = [middle(each) for each in tiers.pop("points", [])]
     heights = [2.0] + [0.3] * len(tiers) + [1.3] * bool(picture.tracks) + [1.5] * bool(picture.segments)

@@ -11,6 +11,7 @@ from phonemark.evaluate.examples import MOST_SECONDS, example_figure
 from phonemark.evaluate.markup import Markup, join, table, tag
 from phonemark.evaluate.results import (
     Decoding,
+    Scored,
     alignment_dirs,
     best_system,
     find_decodings,
@@ -18,7 +19,7 @@ from phonemark.evaluate.results import (
     system_dirs,
     word_measures,
 )
-from phonemark.evaluate.score import Score, Summary, read_score
+from phonemark.evaluate.score import Score, read_score
 from phonemark.evaluate.utterance import Labels
 from phonemark.io.datadir import read_data_dir
 from phonemark.io.sheets import read_sheet
@@ -37,7 +38,8 @@ _COUNT_COLUMNS = ["Sub", "Del", "Ins", "Of", "Sentence error %", "PC", "RA", "A"
 def make_report(work_dir: Path, title: str, examples: int) -> str:
     """Sections with nothing to show are left out."""
     exp_dir = work_dir / "exp"
-    decodings, best = find_decodings(exp_dir), best_system(exp_dir)
+    decodings = find_decodings(exp_dir)
+    best = best_system(exp_dir)
     featured = _featured(decodings, best)
     sections = {
         "Results": _results(decodings, best),
@@ -70,7 +72,10 @@ def make_report(work_dir: Path, title: str, examples: int) -> str:
 def _featured(decodings: Sequence[Decoding], best: str) -> list[Decoding]:
     """Up to three decodings to show in detail: the chosen system's, or else each group's best."""
     groups = scored_groups([each for each in decodings if each.system == best] or decodings).values()
-    leaders = [min(group, key=lambda one: (bool(one[0].variant), one[1].counts.rate))[0] for group in groups]
+    leaders = [
+        min(group, key=lambda each: (bool(each.decoding.variant), each.summary.counts.rate)).decoding
+        for group in groups
+    ]
     unscored = [each for each in decodings if not each.summary and best in ("", each.system)]
     tested = [each for each in leaders + unscored if each.data_set != "dev"]
     return (tested or leaders)[:3]
@@ -79,7 +84,7 @@ def _featured(decodings: Sequence[Decoding], best: str) -> list[Decoding]:
 def _results(decodings: Sequence[Decoding], best: str) -> Iterator[Markup]:
     groups = scored_groups(decodings)
     for (data_set, units), group in groups.items():
-        utterances = group[0][1].counts.sentences
+        utterances = group[0].summary.counts.sentences
         yield tag("h3", f"{data_set}: {units}", tag("small", f" {utterances} utterances"))
         yield _results_table(group, best)
     if groups:
@@ -94,7 +99,7 @@ def _results(decodings: Sequence[Decoding], best: str) -> Iterator[Markup]:
         )
 
 
-def _results_table(group: Sequence[tuple[Decoding, Summary]], best: str) -> Markup:
+def _results_table(group: Sequence[Scored], best: str) -> Markup:
     widest = max(max(summary.interval[1], summary.counts.rate) for _, summary in group)
     further = word_measures([summary for _, summary in group])
     rows = []
@@ -140,7 +145,8 @@ def _errors(decoding: Decoding) -> Iterator[Markup]:
 
 
 def _aligned(score: Score, key: str) -> Markup:
-    counts, pairs = score.utterances[key], score.pairs(key)
+    counts = score.utterances[key]
+    pairs = score.pairs(key)
     columns = [
         tag("span", tag("bdi", said or "·"), tag("bdi", heard or "·"), class_="wrong" * (said != heard))
         for said, heard in pairs[:_MOST_PAIRS]
@@ -190,7 +196,8 @@ def _examples(work_dir: Path, featured: Sequence[Decoding], best: str, count: in
 
 def _figures(directory: Path, data_dir: Path, count: int) -> Iterator[Markup]:
     """Utterances spread over the data, of a length that shows well."""
-    data, labels = read_data_dir(data_dir), Labels.read(directory)
+    data = read_data_dir(data_dir)
+    labels = Labels.read(directory)
     fitting = [key for key in data.utterances if 0.3 < data.durations.get(key, 1.0) < MOST_SECONDS / 2]
     keys = fitting if len(fitting) >= count else data.utterances
     step = max(len(keys) // count, 1)

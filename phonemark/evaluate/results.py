@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from phonemark.evaluate.intervals import clearly_better
 from phonemark.evaluate.score import Summary, read_score, read_summary
@@ -37,6 +38,11 @@ class Decoding:
         return read_summary(self.path / "scoring") if scored else None
 
 
+class Scored(NamedTuple):
+    decoding: Decoding
+    summary: Summary
+
+
 def system_dirs(exp_dir: Path) -> list[Path]:
     """By name, with numbers in their own order."""
     found = (path for path in exp_dir.glob("*") if path.is_dir() and not path.is_symlink())
@@ -61,14 +67,14 @@ def _natural(path: Path) -> str:
     return re.sub("[0-9]+", lambda digits: digits[0].zfill(12), path.name)
 
 
-def scored_groups(decodings: Sequence[Decoding]) -> dict[tuple[str, str], list[tuple[Decoding, Summary]]]:
+def scored_groups(decodings: Sequence[Decoding]) -> dict[tuple[str, str], list[Scored]]:
     """What can be compared, by data set and units. The test set comes first and the development set last."""
-    groups: dict[tuple[str, str], list[tuple[Decoding, Summary]]] = {}
+    groups: dict[tuple[str, str], list[Scored]] = {}
     for each in sorted(
         decodings, key=lambda d: (d.data_set == DEVELOPMENT, d.data_set != "test", d.data_set)
     ):
         if each.summary:
-            groups.setdefault((each.data_set, each.units), []).append((each, each.summary))
+            groups.setdefault((each.data_set, each.units), []).append(Scored(each, each.summary))
     return groups
 
 
@@ -94,7 +100,7 @@ def results_table(exp_dir: Path) -> list[str]:
     return lines + unscored + alignments
 
 
-def _scored_lines(scored: Sequence[tuple[Decoding, Summary]], best: str) -> list[str]:
+def _scored_lines(scored: Sequence[Scored], best: str) -> list[str]:
     summaries = [summary for _, summary in scored]
     names = {
         "set": [decoding.data_set for decoding, _ in scored],
@@ -121,9 +127,9 @@ def alignment_dirs(system_dir: Path) -> list[Path]:
 
 
 def choose_system(exp_dir: Path, chain: Sequence[str]) -> str:
-    """The last of `chain` that the one with the least development error does not clearly beat.
+    """The last system of `chain` that is not clearly worse, on the development set, than the best there.
 
-    A development set is small, and a later system is usually better, so chance must not demote it.
+    A later system is usually better, and a development set is small, so only a clear loss counts against it.
     """
     for units in "words", "phones":
         folders = {system: exp_dir / system / f"decode_{DEVELOPMENT}_{units}/scoring" for system in chain}

@@ -21,10 +21,19 @@ class Track(NamedTuple):
 
 
 def model_scores(model: AcousticModel, feats: Floats) -> Floats:
-    """Of every unit. One utterance is too little to adapt to, so an adapted model gives its first pass."""
+    """frames × units. One utterance is too little to adapt to, so an adapted model gives its first pass."""
     model.check_dim(feats.shape[-1])
     density = model.adaptation.unadapted if model.adaptation else model.density
     return np.concatenate(list(score_pieces(density, feats, np.arange(model.units.size, dtype=np.int32))))
+
+
+def likelihood_tracks(
+    scores: Floats, times: Floats, model: AcousticModel | None, phones: Sequence[Interval]
+) -> list[Track]:
+    """The labelled phones' tracks if the scores, frames × units, are of this model; or else some units'."""
+    if model and scores.shape[1] == model.units.size:
+        return phone_tracks(scores, times, model, phones) or unit_tracks(scores, times)
+    return unit_tracks(scores, times)
 
 
 def log_posteriors(scores: Floats) -> Floats:
@@ -38,7 +47,8 @@ def phone_tracks(
     """Around each labelled phone, the log posterior of the units that it is made of in its context."""
     ids = {name: index for index, name in enumerate(model.units.phones)}
     sequence = [SILENCE_ID, *(ids.get(each.label, SILENCE_ID) for each in phones), SILENCE_ID]
-    posteriors, tracks = log_posteriors(scores), []
+    posteriors = log_posteriors(scores)
+    tracks = []
     for position, each in enumerate(phones):
         left, phone, right = sequence[position : position + 3]
         near = (times > each.start - _REACH) & (times < each.end + _REACH)
@@ -49,9 +59,8 @@ def phone_tracks(
                 for ends in (False, True)
             ]
             units = sorted({state.unit for place in places for state in model.units.states(place)})
-            tracks.append(
-                Track(each.label, times[near], np.logaddexp.reduce(posteriors[near][:, units], axis=1))
-            )
+            values = np.logaddexp.reduce(posteriors[near][:, units], axis=1)
+            tracks.append(Track(each.label, times[near], values))
     return tracks
 
 

@@ -2,14 +2,17 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from phonemark.arrays import Floats
+from phonemark.errors import InputError
+from phonemark.features.frontend import FrontEnd, front_end_of
 from phonemark.io.audio import Audio
 from phonemark.io.ctm import Interval, read_ctm
 from phonemark.io.datadir import DataDir
-from phonemark.io.tables import read_tokens
+from phonemark.io.tables import RandomAccessTable, read_table, read_tokens
 
 TOP_FREQUENCY = 8000
 _RANGE_DB = 55
@@ -26,9 +29,8 @@ class Labels:
     def read(cls, directory: Path) -> "Labels":
         paths = {tier: directory / f"{tier}.ctm" for tier in ("phones", "words", "points")}
         if (directory / "hyp.ctm").is_file():
-            paths["phones" if "phones" in directory.resolve().name.split("_") else "words"] = (
-                directory / "hyp.ctm"
-            )
+            units = "phones" if "phones" in directory.resolve().name.split("_") else "words"
+            paths[units] = directory / "hyp.ctm"
         tiers = {tier: read_ctm(path) for tier, path in paths.items() if path.is_file()}
         untimed = not tiers and (directory / "hyp.txt").is_file()
         return cls(tiers, dict(read_tokens(str(directory / "hyp.txt"))) if untimed else {})
@@ -51,12 +53,37 @@ class Labels:
         return {name: intervals for name, intervals in tiers.items() if intervals}
 
 
+class TimedMatrix(NamedTuple):
+    matrix: Floats  # frames × columns
+    times: Floats  # of each frame, in seconds
+
+
+def read_timed_matrix(rspecifier: str, key: str, duration: float, front_end: FrontEnd | None) -> TimedMatrix:
+    """One utterance's features or scores.
+
+    Times follow the table's own feature options, or else `front_end`, or else spread over `duration`.
+    """
+    if rspecifier.startswith("scp"):
+        matrix = RandomAccessTable(rspecifier).get(key)
+    else:  # read to the end, or the tool that writes a pipe would fail
+        matrix = {name: value for name, value in read_table(rspecifier) if name == key}.get(key)
+    if matrix is None or matrix.ndim != 2 or not len(matrix):
+        raise InputError(f"{rspecifier}: has no matrix for {key}; is it of this data dir?")
+    frames = np.arange(len(matrix))
+    if front_end := front_end_of(rspecifier) or front_end:
+        return TimedMatrix(matrix, np.asarray(front_end.frame_time(frames)))
+    return TimedMatrix(matrix, (frames + 0.5) * duration / len(frames))
+
+
 def middle(interval: Interval) -> float:
     return (interval.start + interval.end) / 2
 
 
 def spectrogram(audio: Audio, columns: int) -> Floats:
-    """Wide-band, as phoneticians read them: darkness from 0 to 1, with the top frequency in the first row."""
+    """frequencies × `columns` of darkness from 0 to 1, with the top frequency in the first row.
+
+    It is wide-band, as phoneticians read them.
+    """
     width = max(round(0.008 * audio.rate), 4)
     size = 2 * width
     emphasised = np.pad(np.append(0, audio.samples[1:] - 0.97 * audio.samples[:-1]), width // 2 + 1)

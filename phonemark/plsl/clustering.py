@@ -15,9 +15,8 @@ def quantize(segments: Segments, size: int) -> tuple[Segments, Ints]:
     if size >= len(segments):
         return segments, np.arange(len(segments))
     points = segments.points()
-    used, labels = np.unique(
-        nearest(points, lbg(points, size, weights=segments.lengths)), return_inverse=True
-    )
+    centres = lbg(points, size, weights=segments.lengths)
+    used, labels = np.unique(nearest(points, centres), return_inverse=True)
     return segments.pooled(labels, len(used)), labels
 
 
@@ -33,14 +32,14 @@ def cluster_blocks(lattice: Lattice, size: int, groups: int = 0) -> Lattice:
     With `groups` it is structure G: blocks whose mean segments are alike, in whatever word, become one
     of that many units, and share its centroids.
     """
-    segments, blocks = lattice.segments[lattice.code], lattice.blocks()
+    segments = lattice.segments[lattice.code]
+    blocks = lattice.blocks()
     count = blocks.max() + 1
     unit_of = quantize(segments.pooled(blocks, count), groups)[1] if groups else np.arange(count)
     units = unit_of[blocks]
-    members = np.split(np.argsort(units, kind="stable"), np.cumsum(np.bincount(units))[:-1])
+    members = np.split(np.argsort(units, kind="stable"), np.cumsum(np.bincount(units))[:-1])  # by unit
     centroids = [quantize(segments[rows], size)[0] for rows in members]
     first = np.cumsum([0, *map(len, centroids)])
     code = np.concatenate([np.arange(first[unit], first[unit + 1]) for unit in unit_of])
-    return lattice.refilled(
-        join_segments(centroids), np.repeat(np.arange(count), np.diff(first)[unit_of]), code
-    )
+    block = np.repeat(np.arange(count), np.diff(first)[unit_of])
+    return lattice.refilled(join_segments(centroids), block, code)

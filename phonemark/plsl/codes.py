@@ -3,30 +3,34 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from phonemark.arrays import Floats, Ints
+from phonemark.arrays import Floats
 from phonemark.errors import InputError
 from phonemark.io.ctm import Interval
-from phonemark.plsl.matching import Arcs, Matcher
+from phonemark.plsl.matching import Arcs, Division, Matcher
 from phonemark.plsl.segments import Segments
 
 _FRAMES_AT_ONCE = 1000  # running sums lose precision over much more
+_UNSETTLED_CODES = 4  # at the end of such a piece
+Run = tuple[int, ...]  # of codes
+
+
+class Chunk(NamedTuple):
+    codes: Run
+    frequency: int
 
 
 def free_loop(codebook: Segments, longest: int, alpha: float) -> Matcher:
     """Any code may follow any other, at the price α for each, as in the division."""
     start = np.zeros(len(codebook), np.int64)
-    return Matcher(
-        codebook,
-        Arcs.between(start, start, np.arange(len(codebook))),
-        longest,
-        penalty=alpha * codebook.means.shape[1],
-    )
+    loops = Arcs.between(start, start, np.arange(len(codebook)))
+    return Matcher(codebook, loops, longest, penalty=alpha * codebook.means.shape[1])
 
 
-def encode(loop: Matcher, frames: Floats) -> tuple[Ints, Ints]:
+def encode(loop: Matcher, frames: Floats) -> Division:
     """The codes that fit the frames best, and their boundaries."""
     codes: list[int] = []
     boundaries = [0]
@@ -34,24 +38,22 @@ def encode(loop: Matcher, frames: Floats) -> tuple[Ints, Ints]:
         piece = frames[start : start + _FRAMES_AT_ONCE]
         found, cuts = loop.match(piece).trace(0, len(piece))
         # The last codes of a piece were fitted to its arbitrary end, so the next piece does them again.
-        keep = len(found) if start + len(piece) == len(frames) else max(len(found) - 4, 1)
+        keep = len(found) if start + len(piece) == len(frames) else max(len(found) - _UNSETTLED_CODES, 1)
         codes.extend(found[:keep])
         boundaries.extend(start + cuts[1 : keep + 1])
-    return np.array(codes), np.array(boundaries)
+    return Division(np.array(codes), np.array(boundaries))
 
 
-def frequent_chunks(
-    sequences: Iterable[Sequence[int]], count: int, least: int
-) -> list[tuple[tuple[int, ...], int]]:
+def frequent_chunks(sequences: Iterable[Sequence[int]], count: int, least: int) -> list[Chunk]:
     """Up to `count` chunks with their frequencies, from joining the commonest neighbours repeatedly."""
-    texts: list[list[tuple[int, ...]]] = [[(int(code),) for code in sequence] for sequence in sequences]
-    chunks: list[tuple[tuple[int, ...], int]] = []
+    texts: list[list[Run]] = [[(int(code),) for code in sequence] for sequence in sequences]
+    chunks: list[Chunk] = []
     pairs = Counter(pair for text in texts for pair in _neighbours(text))
     while pairs and len(chunks) < count:
         best, frequency = max(pairs.items(), key=lambda item: item[1])
         if frequency < least:
             break
-        chunks.append((best[0] + best[1], frequency))
+        chunks.append(Chunk(best[0] + best[1], frequency))
         for text in texts:
             if best in _neighbours(text):
                 pairs.subtract(_neighbours(text))
@@ -60,11 +62,11 @@ def frequent_chunks(
     return chunks
 
 
-def _neighbours(text: list[tuple[int, ...]]) -> list[tuple[tuple[int, ...], ...]]:
+def _neighbours(text: list[Run]) -> list[tuple[Run, Run]]:
     return list(zip(text, text[1:], strict=False))
 
 
-def _join(text: list[tuple[int, ...]], pair: tuple[tuple[int, ...], ...]) -> None:
+def _join(text: list[Run], pair: tuple[Run, Run]) -> None:
     place = 0
     while place < len(text) - 1:
         if (text[place], text[place + 1]) == pair:
@@ -86,7 +88,7 @@ class CodePhoneTable:
     ) -> "CodePhoneTable":
         shared: dict[tuple[str, str], float] = {}
         for key in sorted(codes.keys() & phones.keys()):
-            starts, ends = np.array([phone[:2] for phone in phones[key]]).T
+            starts, ends = np.array([(phone.start, phone.end) for phone in phones[key]]).T
             for code in codes[key]:
                 overlaps = np.minimum(ends, code.end) - np.maximum(starts, code.start)
                 for index in np.flatnonzero(overlaps > 1e-6).tolist():
@@ -96,9 +98,15 @@ class CodePhoneTable:
             raise InputError("no code overlaps a phone; the two CTM files need the same utterances")
         rows = sorted({code for code, _ in shared}, key=lambda name: (len(name), name))
         columns = sorted({phone for _, phone in shared})
-        return cls(
-            rows, columns, np.array([[shared.get((row, column), 0.0) for column in columns] for row in rows])
-        )
+        seconds = np.array([[shared.get((row, column), 0.0) for column in columns] for row in rows])
+        return cls(rows, columns, seconds)
+
+    def best_phones(self) -> list[tuple[str, str, float, float]]:
+        """For each code: the code, its commonest phone, that phone's share of it, and its seconds."""
+        return [
+            (code, self.phones[seconds.argmax()], seconds.max() / seconds.sum(), seconds.sum())
+            for code, seconds in zip(self.codes, self.seconds, strict=True)
+        ]
 
     def purity(self) -> float:
         """The share of the time in which a code lies in its own commonest phone."""

@@ -9,14 +9,18 @@ from phonemark.kernel import kernel
 
 
 def span_distortions(frames: Floats, longest: int) -> Floats:
-    """d(i, j) = (1/K) Σ_t Σ_k (y_k(t) − ŷ_k(t))², at row i and column j − i, up to `longest` frames."""
+    """d(i, j) = (1/K) Σ_t Σ_k (y_k(t) − ŷ_k(t))², where ŷ is the best line through frames i up to j.
+
+    `frames`, y, is T × K. The result is T × `longest`, with d(i, j) at row i and column j − i − 1.
+    """
     return _span_distortions(np.ascontiguousarray(frames, np.float64), min(longest, len(frames)))
 
 
 def divide_into(distortions: Floats, count: int) -> Ints:
-    """The boundaries that give g(N, T), where g(n, j) = min_i g(n − 1, i) + d(i, j).
+    """The `count` + 1 boundaries that give g(N, T), where g(n, j) = min_i g(n − 1, i) + d(i, j).
 
-    A count that the sample cannot have gives way to the nearest that it can.
+    g(n, j) is the least distortion of the first j frames as n segments, and `distortions` holds d. If the
+    sample is too short or too long for `count` segments, it gets the nearest number that it can have.
     """
     frames, longest = distortions.shape
     return _divide_into(distortions, min(max(count, -(-frames // longest)), frames))
@@ -50,13 +54,20 @@ def find_alpha(distortions: Sequence[Floats], scales: Floats, mean_length: float
 
 @kernel(fastmath=True)
 def _span_distortions(frames: Floats, longest: int) -> Floats:
-    """The residual is Σ y² − (Σ y)² / l − (Σ x y)² / Σ x², and each sum grows by one frame at a time."""
+    """The residual is Σ y² − (Σ y)² / l − (Σ x y)² / Σ x², and each sum grows by one frame at a time.
+
+    `level` is (Σ y)² and `tilt` is (Σ x y)², both summed over the columns.
+    """
     count, dim = frames.shape
     table = np.zeros((count, longest))
     for first in range(count):
-        sums, timed_sums, squares = np.zeros(dim), np.zeros(dim), 0.0
+        sums = np.zeros(dim)
+        timed_sums = np.zeros(dim)
+        squares = 0.0
         for last in range(min(longest, count - first)):
-            length, level, tilt = last + 1, 0.0, 0.0
+            length = last + 1
+            level = 0.0
+            tilt = 0.0
             for k in range(dim):
                 value = frames[first + last, k]
                 sums[k] += value
@@ -73,14 +84,16 @@ def _span_distortions(frames: Floats, longest: int) -> Floats:
 @kernel()
 def _divide_into(distortions: Floats, count: int) -> Ints:
     frames, longest = distortions.shape
-    best, origin = np.full((count + 1, frames + 1), np.inf), np.zeros((count + 1, frames + 1), np.int64)
+    best = np.full((count + 1, frames + 1), np.inf)
+    origin = np.zeros((count + 1, frames + 1), np.int64)
     best[0, 0] = 0.0
     for n in range(1, count + 1):
         for j in range(n, frames + 1):
             for i in range(max(j - longest, 0), j):
                 total = best[n - 1, i] + distortions[i, j - i - 1]
                 if total < best[n, j]:
-                    best[n, j], origin[n, j] = total, i
+                    best[n, j] = total
+                    origin[n, j] = i
     boundaries = np.full(count + 1, frames)
     for n in range(count, 0, -1):
         boundaries[n - 1] = origin[n, boundaries[n]]
@@ -90,13 +103,15 @@ def _divide_into(distortions: Floats, count: int) -> Ints:
 @kernel()
 def _divide_by_penalty(distortions: Floats, penalty: float) -> Ints:
     frames, longest = distortions.shape
-    best, origin = np.full(frames + 1, np.inf), np.zeros(frames + 1, np.int64)
+    best = np.full(frames + 1, np.inf)
+    origin = np.zeros(frames + 1, np.int64)
     best[0] = 0.0
     for j in range(1, frames + 1):
         for i in range(max(j - longest, 0), j):
             total = best[i] + distortions[i, j - i - 1] + penalty
             if total < best[j]:
-                best[j], origin[j] = total, i
+                best[j] = total
+                origin[j] = i
     boundaries = [frames]
     while boundaries[-1] > 0:
         boundaries.append(origin[boundaries[-1]])

@@ -46,19 +46,31 @@ def _warp_each(distances: Floats, offsets: Ints) -> Floats:
 
 @kernel()
 def _warp(distances: Floats, start_anywhere: bool) -> tuple[Ints, Floats]:
-    """The last row of D(i, j) = min(D(i−1, j) + d, D(i, j−1) + d, D(i−1, j−1) + 2d), with its starts."""
+    """The last row of D(i, j) = min(D(i−1, j) + d, D(i, j−1) + d, D(i−1, j−1) + 2d).
+
+    `distances`, d, is the example's frames × the sample's. For each frame of the sample the result gives the
+    frame at which the best path to it started, and that path's total.
+    """
     columns = distances.shape[1]
     totals = 2.0 * distances[0].astype(np.float64)
     starts = np.arange(columns)
     for j in range(1, columns):
         if not start_anywhere or totals[j - 1] + distances[0, j] < totals[j]:
-            totals[j], starts[j] = totals[j - 1] + distances[0, j], starts[j - 1]
+            totals[j] = totals[j - 1] + distances[0, j]
+            starts[j] = starts[j - 1]
     for row in distances[1:]:
-        corner, corner_start, left, left_start = np.inf, 0, np.inf, 0
+        # `totals` holds row i before column j, and row i − 1 from there on.
+        corner = left = np.inf  # D(i−1, j−1) and D(i, j−1)
+        corner_start = left_start = 0
         for j in range(columns):
             best, start = (totals[j], starts[j]) if totals[j] < left else (left, left_start)
             if corner + row[j] < best:
-                best, start = corner + row[j], corner_start
-            corner, corner_start, left, left_start = totals[j], starts[j], best + row[j], start
-            totals[j], starts[j] = left, start
+                best = corner + row[j]
+                start = corner_start
+            corner = totals[j]
+            corner_start = starts[j]
+            left = best + row[j]
+            left_start = start
+            totals[j] = left
+            starts[j] = start
     return starts, totals

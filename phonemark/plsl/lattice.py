@@ -20,7 +20,7 @@ class Strand(NamedTuple):
 
     reference: int
     segments: Segments
-    begin: Ints
+    begin: Ints  # each segment's first position
     end: Ints
 
     @classmethod
@@ -38,14 +38,14 @@ class Lattice:
     each of its boundaries. The arcs of one reference at one position are a block.
     """
 
-    labels: list[str]  # of the references, as are the speakers
-    speakers: list[str]
+    labels: list[str]  # each reference's word
+    speakers: list[str]  # each reference's speaker
     segments: Segments
-    reference: Ints  # of the arcs, as are the next four
+    reference: Ints  # this and the next four have an entry for each arc
     strand: Ints
-    begin: Ints
+    begin: Ints  # the position in the reference at which the arc begins
     end: Ints
-    code: Ints
+    code: Ints  # the arc's row of `segments`
     crossing: bool = False
 
     @classmethod
@@ -86,12 +86,15 @@ class Lattice:
         """The block of each arc, numbered along one reference after another."""
         if (self.end - self.begin != STEP).any():
             raise InputError("divided and concatenated segments form no blocks; align as structure B or E")
-        return np.unique(self.reference * (self.end.max() + 1) + self.begin, return_inverse=True)[1]
+        return _ranks(self.reference * (self.end.max() + 1) + self.begin)
 
     def refilled(self, segments: Segments, block: Ints, code: Ints) -> "Lattice":
         """The same blocks, joined at their boundaries, where block[i] holds segment code[i]."""
-        like = np.unique(self.blocks(), return_index=True)[1][block]
-        reference, begin, end = self.reference[like], self.begin[like], self.end[like]
+        _, first_arcs = np.unique(self.blocks(), return_index=True)
+        like = first_arcs[block]  # for each new arc, an old one in the same place
+        reference = self.reference[like]
+        begin = self.begin[like]
+        end = self.end[like]
         return replace(
             self, segments=segments, reference=reference, strand=reference, begin=begin, end=end, code=code,
             crossing=True,
@@ -100,17 +103,20 @@ class Lattice:
     def arcs(self) -> Arcs:
         """The graph to match: all words start at node 0, and words[w] ends at node w + 1."""
         numbers = {word: number for number, word in enumerate(self.words)}
-        last = np.zeros(len(self.labels), np.int64)
+        last = np.zeros(len(self.labels), np.int64)  # each reference's last position
         np.maximum.at(last, self.reference, self.end)
-        positions = np.stack([self.begin, self.end])
+        positions = np.stack([self.begin, self.end])  # 2 × arcs, as are `owners` and `nodes`
+        # An inner node is a position on a strand. Where strands cross, it belongs to their reference.
         owners = np.where(self.crossing & (positions % STEP == 0), -1 - self.reference, self.strand)
         nodes = np.where(positions == 0, 0, 1 + len(numbers) + _ranks(owners * (last.max() + 1) + positions))
         ends = 1 + np.array([numbers[label] for label in self.labels])[self.reference]
         nodes[1] = np.where(self.end == last[self.reference], ends, nodes[1])
         source, target = _ranks(nodes)
-        source, target, code = np.unique(np.stack([source, target, self.code]), axis=1)  # codes make twins
+        # With a codebook, several arcs may have become the same.
+        source, target, code = np.unique(np.stack([source, target, self.code]), axis=1)
         return Arcs.between(source, target, code)
 
 
 def _ranks(values: Ints) -> Ints:
+    """The values numbered from 0 in rising order, with equal values numbered alike."""
     return np.unique(values, return_inverse=True)[1].reshape(values.shape)

@@ -17,10 +17,10 @@ from phonemark.plsl.samples import Preparation, Sample
 class SegmentModel:
     lattice: Lattice
     preparation: Preparation
-    longest: int  # frames in a segment
-    stiffness: float = 0.0
-    whitening: Floats | None = None  # the learned space; the papers' structures have none
-    background: Floats | None = None  # centres for the frames around a word; without them it fills the sample
+    longest: int  # the most frames in a segment
+    stiffness: float = 0.0  # the price of a segment's squared log change in length
+    whitening: Floats | None = None  # dim × dim, into the learned space; the papers' structures have none
+    background: Floats | None = None  # centres × dim, for frames around a word; without, it fills the sample
 
     def project(self, samples: list[Sample]) -> list[Sample]:
         """Prepared samples, in the space of the segments."""
@@ -44,7 +44,9 @@ class WordMatcher:
     """Matches samples with a graph whose words end at the nodes `ends`, with background on either side."""
 
     def __init__(self, matcher: Matcher, ends: Ints, background: Floats | None) -> None:
-        self._matcher, self._ends, self._background = matcher, ends, background
+        self._matcher = matcher
+        self._ends = ends
+        self._background = background
 
     @classmethod
     def of(cls, model: SegmentModel, arcs: Arcs | None = None) -> "WordMatcher":
@@ -54,15 +56,18 @@ class WordMatcher:
         return cls(matcher, 1 + np.arange(len(model.lattice.words)), model.background)
 
     def match(self, frames: Floats, beam: int = 0) -> Match:
+        """Each word's distortion: the least over its paths, and over where it starts and ends."""
+        # For each time, the cost of the frames before a word that starts there, and after one that ends.
         if self._background is None:
-            before, after = None, np.append(np.full(len(frames), UNREACHED), np.float32(0))
+            before = None
+            after = np.append(np.full(len(frames), UNREACHED), np.float32(0))
         else:
             before = background_costs(frames, self._background)
             after = before[-1] - before
         trellis = self._matcher.match(frames, before, beam)
-        totals = trellis.costs[self._ends] + after
+        totals = trellis.costs[self._ends] + after  # words × end times
         costs = totals.min(axis=1)
-        if beam and costs.min() >= UNREACHED / 2:
+        if beam and costs.min() >= UNREACHED / 2:  # the beam lost every word
             return self.match(frames, 0)
         best = int(costs.argmin())
         distortions = np.maximum(costs + np.square(frames).sum(), 0) / frames.shape[1]

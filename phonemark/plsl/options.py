@@ -11,7 +11,8 @@ from phonemark.option import option
 class _Checked:
     def __post_init__(self) -> None:
         for each in fields(self):
-            value, least = getattr(self, each.name), each.metadata["least"]
+            value = getattr(self, each.name)
+            least = each.metadata["least"]
             if not isinstance(value, str) and not least <= value < float("inf"):
                 raise InputError(f"--{each.name.replace('_', '-')} must be {least} or more, not {value}")
 

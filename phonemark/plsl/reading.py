@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,12 +27,22 @@ def read_labels(text: str) -> dict[str, str]:
     return {key: " ".join(words) for key, words in read_tokens(text)}
 
 
+def labelled_by(text: str, utterances: list[Sample]) -> list[Sample]:
+    """Those of the utterances that a table of transcripts has, with their labels."""
+    labels = read_labels(text)
+    labelled = [replace(each, label=labels[each.key]) for each in utterances if labels.get(each.key)]
+    if not labelled:
+        raise InputError(f"{text}: none of its utterances is among the features")
+    return labelled
+
+
 def read_utterances(
     feats: str, utt2spk: str, guard: Callable[[str], AbstractContextManager[None]], *,
     text: str | None = None, columns: int = 0, longest: float = LONGEST_SAMPLE,
 ) -> list[Sample]:  # fmt: skip
     """Computed features with their speakers and labels. `guard(key)` is there to skip a bad one."""
-    speakers, labels = read_utt2spk(utt2spk), read_labels(text) if text else {}
+    speakers = read_utt2spk(utt2spk)
+    labels = read_labels(text) if text else {}
     utterances = []
     for key, matrix in read_table(feats):
         with guard(key):

@@ -14,6 +14,7 @@ from phonemark.plsl.options import SampleOptions
 
 LONGEST_SAMPLE = 6000  # frames
 _THRESHOLD = 0.35  # of the way from an utterance's quiet level to its peak
+_SMOOTHING = 20  # ms on each side of a frame, over which its energy is averaged
 _PRIOR_WORDS = 3.0  # at which a speaker's own moments count for half
 
 
@@ -22,9 +23,9 @@ class Sample:
     key: str
     speaker: str
     label: str  # the whole transcript; empty if there is none
-    frames: Floats
+    frames: Floats  # frames × columns
     offset: int = 0  # of the first frame, in its utterance
-    loud: tuple[int, int] = (0, 0)  # the frames that energy alone marks as speech
+    loud: tuple[int, int] = (0, 0)  # from which frame up to which energy alone finds speech
 
 
 @stored("plsl-preparation")
@@ -59,21 +60,26 @@ class Preparation:
         return replace(self, options=replace(self.options, trim=False))
 
     def cut(self, utterance: Sample) -> Sample:
-        frames, margin = utterance.frames, round(self.options.margin / self.shift)
-        first, last = (
-            loud_span(frames[:, 0], round(20 / self.shift)) if self.options.trim else (0, len(frames))
-        )
+        """The loud part of an utterance and a margin around it, with deltas."""
+        frames = utterance.frames
+        margin = round(self.options.margin / self.shift)
+        reach = round(_SMOOTHING / self.shift)
+        first, last = loud_span(frames[:, 0], reach) if self.options.trim else (0, len(frames))
         offset = max(first - margin, 0)
         frames = add_deltas(frames, self.options.delta_order)[offset : last + margin]
         return replace(utterance, frames=frames, offset=offset, loud=(first - offset, last - offset))
 
     def prepare(self, utterances: Sequence[Sample]) -> list[Sample]:
-        """A speaker's moments lean on those of the whole set, and the set's on the training data's."""
+        """Cut the utterances, and normalise each speaker's by a mean and a variance.
+
+        A few words give poor estimates. So a speaker's are interpolated with those of all these utterances,
+        which in turn are interpolated with those of the training data.
+        """
         samples = [self.cut(utterance) for utterance in utterances]
         if not self.options.normalize:
             return samples
-        prior = _leaning_moments(samples, self.mean, self.variance)
-        moments = {name: _leaning_moments(own, *prior) for name, own in by_speaker(samples).items()}
+        prior = _interpolated_moments(samples, self.mean, self.variance)
+        moments = {name: _interpolated_moments(own, *prior) for name, own in by_speaker(samples).items()}
         return [replace(each, frames=_standardized(each.frames, *moments[each.speaker])) for each in samples]
 
 
@@ -91,7 +97,8 @@ def loud_span(energy: Floats, reach: int) -> tuple[int, int]:
 
 def by_speaker(samples: Sequence[Sample], least: int = 1) -> dict[str, list[Sample]]:
     """Speakers who have fewer than `least` samples are taken together."""
-    counts, speakers = Counter(sample.speaker for sample in samples), defaultdict(list)
+    counts = Counter(sample.speaker for sample in samples)
+    speakers = defaultdict(list)
     for sample in samples:
         speakers[sample.speaker if counts[sample.speaker] >= least else ""].append(sample)
     return speakers
@@ -102,12 +109,15 @@ def spread(samples: Sequence[Sample], most: int) -> list[Sample]:
     return [samples[index] for index in np.linspace(0, len(samples) - 1, min(most, len(samples))).astype(int)]
 
 
-def _leaning_moments(samples: Sequence[Sample], mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
-    """Repeats of one word count once: their mean says as much about the word as about the voice."""
+def _interpolated_moments(samples: Sequence[Sample], mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
+    """The samples' mean and variance with the weight n / (n + 3), and the given ones with the rest.
+
+    n counts different words, because the mean of one repeated word says as much about it as about the voice.
+    """
     frames = np.concatenate([sample.frames for sample in samples])
     words = len({sample.label or sample.key for sample in samples})
-    trust = words / (words + _PRIOR_WORDS)
-    return mean + trust * (frames.mean(axis=0) - mean), variance + trust * (frames.var(axis=0) - variance)
+    weight = words / (words + _PRIOR_WORDS)
+    return mean + weight * (frames.mean(axis=0) - mean), variance + weight * (frames.var(axis=0) - variance)
 
 
 def _standardized(frames: Floats, mean: Floats, variance: Floats) -> Floats:

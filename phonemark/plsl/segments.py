@@ -19,9 +19,9 @@ class Segments:
     with, so it makes the same movement however slowly it is spoken.
     """
 
-    means: Floats
-    slopes: Floats
-    lengths: Floats
+    means: Floats  # segments × dim
+    slopes: Floats  # segments × dim
+    lengths: Floats  # segments
     elastic: bool = False
 
     def __len__(self) -> int:
@@ -39,9 +39,9 @@ class Segments:
         return Segments(self.means @ matrix + shift, self.slopes @ matrix, self.lengths, self.elastic)
 
     def points(self) -> Floats:
-        """Vectors whose squared distance is the distortion a frame between segments of the mean length."""
-        spread = np.sqrt(self.moments().sum() / self.lengths.sum())
-        return np.hstack([self.means, spread * self.slopes]).astype(np.float32)
+        """segments × (2 · dim). Their squared distance is the distortion per frame at the mean length."""
+        slope_scale = np.sqrt(self.moments().sum() / self.lengths.sum())
+        return np.hstack([self.means, slope_scale * self.slopes]).astype(np.float32)
 
     def pooled(self, labels: Ints, size: int, weighted: bool = True) -> "Segments":
         """One segment for each label: the regression over all its members' frames, or their plain mean."""
@@ -68,7 +68,8 @@ def centred_times(boundaries: Ints, elastic: bool) -> Floats:
 
 def fit_segments(frames: Floats, boundaries: Ints, elastic: bool = False) -> Segments:
     """The least-squares line between each two boundaries: b = Σ y / l and a = Σ x y / Σ x²."""
-    inside, starts = frames[boundaries[0] : boundaries[-1]], boundaries[:-1] - boundaries[0]
+    inside = frames[boundaries[0] : boundaries[-1]]
+    starts = boundaries[:-1] - boundaries[0]
     lengths = np.diff(boundaries).astype(np.float32)
     products = np.add.reduceat(inside * centred_times(boundaries, elastic)[:, None], starts)
     slopes = products / np.maximum(moment(lengths, elastic), 1e-6)[:, None]

@@ -26,8 +26,11 @@ class Hit(NamedTuple):
     score: float  # higher is better
 
 
-# From frames: for each end 1 to T the best match's score, and a way to get its boundaries.
-_Scanner = Callable[[Floats], tuple[Floats, Callable[[int], Ints]]]
+class _Scan(NamedTuple):
+    """The best match of an example that ends at each time of a stretch of T frames."""
+
+    scores: Floats  # for the ends 1 to T
+    boundaries_at: Callable[[int], Ints]  # given an end, that match's boundaries
 
 
 class Searcher:
@@ -37,14 +40,14 @@ class Searcher:
         self._options = options
         self._preparation = Preparation.fit(recordings, SampleOptions(trim=False, margin=_MARGIN), front_end)
         self._recordings = {
-            each.key: _levelled(each.frames) for each in self._preparation.prepare(recordings)
+            each.key: _unit_length(each.frames) for each in self._preparation.prepare(recordings)
         }
         self._segment_length = max(TrainOptions.segment_length / self._preparation.shift, 2)
 
     def prepare(self, examples: Sequence[Sample]) -> list[Sample]:
-        """The examples trimmed, and normalised with the recordings' moments to lean on."""
+        """Trim the examples and normalise them. The recordings' mean and variance serve as the prior."""
         samples = replace(self._preparation, options=SampleOptions(margin=_MARGIN)).prepare(examples)
-        return [replace(each, frames=_levelled(each.frames)) for each in samples]
+        return [replace(each, frames=_unit_length(each.frames)) for each in samples]
 
     def search(self, example: Sample) -> list[Hit]:
         """The best places, of which no two overlap by much."""
@@ -60,17 +63,17 @@ class Searcher:
             hits = self._hits(partial(self._scan, segments), len(example.frames))
         return hits
 
-    def _scan(self, segments: Segments, frames: Floats) -> tuple[Floats, Callable[[int], Ints]]:
+    def _scan(self, segments: Segments, frames: Floats) -> _Scan:
         """The score is how much better the segments fit than the speaker's mean does."""
         longest = round(LONGEST_STRETCH * self._segment_length)
         matcher = Matcher(segments, Arcs.chain(len(segments)), longest, TrainOptions.stiffness)
         trellis = matcher.match(frames, np.zeros(len(frames) + 1, np.float32))
         gains = np.where(trellis.costs[-1] < UNREACHED / 2, -trellis.costs[-1], -np.inf)
-        return gains[1:] / (segments.lengths.sum() * frames.shape[1]), lambda end: trellis.trace(
-            len(segments), end
-        )[1]
+        scores = gains[1:] / (segments.lengths.sum() * frames.shape[1])
+        return _Scan(scores, lambda end: trellis.trace(len(segments), end).boundaries)
 
-    def _hits(self, scan: _Scanner, length: int) -> list[Hit]:
+    def _hits(self, scan: Callable[[Floats], _Scan], length: int) -> list[Hit]:
+        """Scan every recording, a block at a time, for an example of `length` frames."""
         hits: list[Hit] = []
         for key, frames in self._recordings.items():
             candidates = []
@@ -80,28 +83,30 @@ class Searcher:
                 for end in _peaks(scores, max(length // 4, 1)):
                     if first + end >= start:
                         candidates.append(Hit(key, first + boundaries_at(int(end) + 1), float(scores[end])))
-            hits += _apart(candidates, len(frames))
+            hits += _without_overlaps(candidates, len(frames))
         return sorted(hits, key=lambda hit: -hit.score)[: self._options.max_hits]
 
 
-def _levelled(frames: Floats) -> Floats:
+def _unit_length(frames: Floats) -> Floats:
     """Frames of one length, so that distances are angles and an extreme frame matches no better."""
     return np.asarray(frames / np.sqrt(np.square(frames).mean(axis=1, keepdims=True) + 1e-6))
 
 
-def _scan_by_dtw(example: Floats, frames: Floats) -> tuple[Floats, Callable[[int], Ints]]:
+def _scan_by_dtw(example: Floats, frames: Floats) -> _Scan:
     starts, distances = subsequence_distances(example, frames)
-    return -distances, lambda end: np.array([starts[end - 1], end])
+    return _Scan(-distances, lambda end: np.array([starts[end - 1], end]))
 
 
 def _peaks(scores: Floats, reach: int) -> Ints:
+    """The places whose score is the highest within `reach` on either side."""
     around = np.lib.stride_tricks.sliding_window_view(np.pad(scores, reach, "edge"), 2 * reach + 1)
     return np.flatnonzero((scores == around.max(axis=1)) & np.isfinite(scores))
 
 
-def _apart(candidates: list[Hit], frames: int) -> list[Hit]:
+def _without_overlaps(candidates: list[Hit], frames: int) -> list[Hit]:
     """Best first, each unless better ones have taken a quarter of its frames."""
-    taken, kept = np.zeros(frames, bool), []
+    taken = np.zeros(frames, bool)
+    kept = []
     for hit in sorted(candidates, key=lambda hit: -hit.score):
         span = taken[hit.boundaries[0] : hit.boundaries[-1]]
         if span.mean() < 0.25:

@@ -30,9 +30,8 @@ def divide_samples(
         return [divide_into(table, options.count) for table in tables], 0.0
     scales = penalty_scales([len(table) for table in tables], options.criterion, options.beta)
     alpha = options.alpha or find_alpha(tables, scales, options.segment_length / shift)
-    return [
-        divide_by_penalty(table, alpha * scale) for table, scale in zip(tables, scales, strict=True)
-    ], alpha
+    divisions = [divide_by_penalty(table, alpha * scale) for table, scale in zip(tables, scales, strict=True)]
+    return divisions, alpha
 
 
 def templates(samples: Sequence[Sample], divisions: Sequence[Ints]) -> Lattice:
@@ -53,7 +52,8 @@ def align(
     """
     group_of = groups or {}
     sequences = list(references.sequences())
-    examples, candidates = defaultdict(list), defaultdict(list)
+    examples = defaultdict(list)  # the samples' frames, by word and group
+    candidates = defaultdict(list)  # the references' numbers, by the same
     for sample in samples:
         examples[sample.label, group_of.get(sample.speaker)].append(sample.frames)
     for number, (label, speaker) in enumerate(zip(references.labels, references.speakers, strict=True)):
@@ -67,7 +67,8 @@ def align(
     for reference, (number, kind) in enumerate(chosen):
         made = _strands(reference, sequences[number], examples[kind], options, longest)
         strands += made or [Strand.plain(reference, sequences[number])]
-    labels, speakers = ([names[n] for n, _ in chosen] for names in (references.labels, references.speakers))
+    labels = [references.labels[number] for number, _ in chosen]
+    speakers = [references.speakers[number] for number, _ in chosen]
     return replace(Lattice.of(labels, speakers, strands), crossing=options.structure == "E")
 
 
@@ -81,19 +82,19 @@ def reduce(lattice: Lattice, weighted: bool = True) -> Lattice:
 def _strands(
     reference: int, pattern: Segments, examples: list[Floats], options: AlignOptions, longest: int
 ) -> list[Strand]:
-    matcher, strands = Matcher(pattern, Arcs.chain(len(pattern)), longest), []
+    """A strand for each example that can be divided against `pattern`, the reference's segments."""
+    matcher = Matcher(pattern, Arcs.chain(len(pattern)), longest)
+    strands = []
     for frames in examples:
         trellis = matcher.match(frames)
         if trellis.costs[-1, -1] >= UNREACHED / 2:  # too short or too long for this reference
             continue
-        boundaries = trellis.trace(len(pattern), len(frames))[1]
+        boundaries = trellis.trace(len(pattern), len(frames)).boundaries
         positions = STEP * np.arange(len(boundaries))
         if options.structure in "CD":
             middles, poor = _poor_matches(frames, pattern, boundaries, options.threshold)
-            boundaries, positions = (
-                np.insert(boundaries, poor + 1, middles),
-                np.insert(positions, poor + 1, STEP * poor + 1),
-            )
+            boundaries = np.insert(boundaries, poor + 1, middles)
+            positions = np.insert(positions, poor + 1, STEP * poor + 1)
         strand = Strand(reference, fit_segments(frames, boundaries), positions[:-1], positions[1:])
         strands.append(_with_pairs(strand, frames, boundaries) if options.structure == "D" else strand)
     return strands
@@ -113,5 +114,6 @@ def _with_pairs(strand: Strand, frames: Floats, boundaries: Ints) -> Strand:
     parts = [strand.segments] + [
         fit_segments(frames, boundaries[i : i + 3 : 2]) for i in range(len(boundaries) - 2)
     ]
-    begin, end = np.r_[strand.begin, strand.begin[:-1]], np.r_[strand.end, strand.end[1:]]
+    begin = np.r_[strand.begin, strand.begin[:-1]]
+    end = np.r_[strand.end, strand.end[1:]]
     return Strand(strand.reference, join_segments(parts), begin, end)

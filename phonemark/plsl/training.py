@@ -25,30 +25,34 @@ _RESIDUAL_VARIANCE = 0.6  # of new speakers' normalised frames; the examples the
 class Word:
     """The examples of one word, each divided into the same number of segments."""
 
-    examples: list[Floats]
-    divisions: list[Ints]
+    examples: list[Floats]  # each is frames × dim
+    divisions: list[Ints]  # each example's boundaries
 
     @classmethod
     def evenly_divided(cls, samples: Sequence[Sample], segment_length: float, edge: int) -> "Word":
-        spans = [
-            (max(each.loud[0] - edge, 0), min(each.loud[1] + edge, len(each.frames))) for each in samples
-        ]
+        """Divide each sample's loud part, widened by `edge` frames, into segments of equal length."""
+        spans = []
+        for sample in samples:
+            first, last = sample.loud
+            spans.append((max(first - edge, 0), min(last + edge, len(sample.frames))))
         count = max(round(np.median([last - first for first, last in spans]) / segment_length), 1)
-        usable = [
-            (each.frames, span)
-            for each, span in zip(samples, spans, strict=True)
-            if span[1] - span[0] >= count
-        ]
-        divisions: list[Ints] = [np.linspace(*span, count + 1).round().astype(np.int64) for _, span in usable]
-        return cls([frames for frames, _ in usable], divisions)
+        word = cls([], [])
+        for sample, (first, last) in zip(samples, spans, strict=True):
+            if last - first >= count:
+                word.examples.append(sample.frames)
+                word.divisions.append(np.linspace(first, last, count + 1).round().astype(np.int64))
+        return word
 
     def fit(self) -> Segments:
         """Each segment as one regression over its frames in all the examples."""
         fits = [fit_segments(*each, elastic=True) for each in zip(self.examples, self.divisions, strict=True)]
-        return join_segments(fits).pooled(np.tile(np.arange(len(fits[0])), len(fits)), len(fits[0]))
+        count = len(fits[0])
+        return join_segments(fits).pooled(np.tile(np.arange(count), len(fits)), count)
 
     def residuals(self) -> Floats:
-        segments, pairs = self.fit(), zip(self.examples, self.divisions, strict=True)
+        """y − ŷ for the frames of all the examples: frames × dim."""
+        segments = self.fit()
+        pairs = zip(self.examples, self.divisions, strict=True)
         return np.concatenate(
             [frames[cuts[0] : cuts[-1]] - trajectory(segments, cuts) for frames, cuts in pairs]
         )
@@ -62,6 +66,7 @@ class Word:
         ]
 
     def realign(self, model: SegmentModel) -> None:
+        """Divide each example again, against the word's present segments in the model's space."""
         assert model.whitening is not None
         segments = self.fit().transformed(model.whitening)
         chain = Matcher(segments, Arcs.chain(len(segments)), model.longest, model.stiffness)
@@ -78,9 +83,8 @@ def train(samples: Sequence[Sample], preparation: Preparation, options: TrainOpt
     longest = max(round(LONGEST_STRETCH * options.segment_length / preparation.shift), 2)
 
     def estimate() -> SegmentModel:
-        whitening = _whitening(
-            np.concatenate([word.residuals() for word in words.values()]), options.shrinkage
-        )
+        residuals = np.concatenate([word.residuals() for word in words.values()])
+        whitening = _whitening(residuals, options.shrinkage)
         around = np.concatenate([part for word in words.values() for part in word.surroundings()]) @ whitening
         background = lbg(around, options.background_size) if options.background_size else None
         lattice = _lattice({label: word.fit().transformed(whitening) for label, word in words.items()})
@@ -110,7 +114,8 @@ def _words(samples: Sequence[Sample], options: TrainOptions, shift: float) -> di
     examples = defaultdict(list)
     for sample in samples:
         examples[sample.label].append(sample)
-    length, edge = max(options.segment_length / shift, 2), round(_EDGE / shift)
+    length = max(options.segment_length / shift, 2)
+    edge = round(_EDGE / shift)
     return {label: Word.evenly_divided(own, length, edge) for label, own in sorted(examples.items())}
 
 
@@ -120,10 +125,8 @@ def _lattice(sequences: dict[str, Segments]) -> Lattice:
 
 def _whitening(residuals: Floats, shrinkage: float) -> Floats:
     """W for which the residuals r W are uncorrelated, once their covariance is drawn toward a sphere."""
-    covariance, sphere = (
-        residuals.T @ residuals + 1e-6 * np.eye(residuals.shape[1]),
-        np.eye(residuals.shape[1]),
-    )
+    sphere = np.eye(residuals.shape[1])
+    covariance = residuals.T @ residuals + 1e-6 * sphere
     covariance *= len(covariance) / np.trace(covariance)
     covariance += min(shrinkage, 1) * (sphere - covariance)
     return np.linalg.inv(np.linalg.cholesky(_RESIDUAL_VARIANCE * covariance)).T.astype(np.float32)
