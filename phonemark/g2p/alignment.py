@@ -7,7 +7,7 @@ a chunk is a graphone.
 
 from collections.abc import Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -79,9 +79,10 @@ def _number_graphones(
     words: Sequences, pronunciations: Sequences, starts: Ints, shapes: Ints
 ) -> tuple[Ints, Ints, Ints]:
     """Number the graphones as a tree: each is a shorter one and one more phone. Graphone l is a silent l."""
-    letter_of = list(range(words.items.max() + 1))
+    letter_of: list[Any] = list(range(words.items.max() + 1))
     size_of = [0] * len(letter_of)
-    extended = {(-1, -1): -1}  # (graphone, phone) → graphone; the first item only gives numba the types
+    # (graphone, phone) → graphone. The first item only gives numba the types.
+    extended: dict[Any, Any] = {(-1, -1): -1}
     graphones = np.zeros(starts[-1], np.int32)
     for entry in range(len(shapes)):
         letters, places, sizes = shapes[entry]
