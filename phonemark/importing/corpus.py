@@ -46,6 +46,7 @@ def import_corpus(source: Path, target: Path, options: ImportOptions) -> tuple[D
         raise InputError(f"{source}: has no recording")
     data = _data_dir(sorted(clips, key=lambda clip: (clip.audio, clip.span or ())), target, options)
     data.text = _normalized(data.text, options)
+    _warn_of_like_speakers({clip.speaker for clip in clips})
     return with_own_channels(data), folder.unpaired
 
 
@@ -133,6 +134,16 @@ def _normalized(text: dict[str, list[str]], options: ImportOptions) -> dict[str,
     if not options.strip_punctuation:
         _warn_of_punctuation(set(counts), normalizer)
     return normalized
+
+
+def _warn_of_like_speakers(speakers: set[str]) -> None:
+    spellings: dict[str, str] = {}
+    for speaker in sorted(speakers):
+        first = spellings.setdefault(unicodedata.normalize("NFKC", speaker).casefold().strip(" ."), speaker)
+        if first != speaker:
+            log.warning(
+                "'%s' and '%s' count as two speakers; if they are one, spell them alike", first, speaker
+            )
 
 
 def _warn_of_punctuation(vocabulary: set[str], normalizer: Normalizer) -> None:

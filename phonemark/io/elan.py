@@ -40,7 +40,7 @@ def read_elan(path: Path) -> Document:
     """A dependent annotation has its parent's times. Those that share a stretch of time are joined."""
     root = _parsed(path)
     descriptors = root.findall("HEADER/MEDIA_DESCRIPTOR")
-    media = min(descriptors, key=lambda each: "audio" not in each.get("MIME_TYPE", ""), default={})
+    media: Any = min(descriptors, key=lambda each: "audio" not in each.get("MIME_TYPE", ""), default={})
     units = {header.get("TIME_UNITS", "milliseconds") for header in root.findall("HEADER")}
     if units - {"milliseconds"}:
         raise InputError(f"{path}: counts time in {units.pop()}; save it again with ELAN")

@@ -10,12 +10,14 @@ from phonemark.errors import InputError, check_losses
 from phonemark.io.atomic import atomic_write
 from phonemark.io.audio import MAX_OVERSHOOT, audio_header
 from phonemark.io.channels import Span, own_channels
-from phonemark.io.datadir import DataDir, write_data_dir
+from phonemark.io.datadir import FILES, DataDir, write_data_dir
+from phonemark.io.generated import regenerating
 from phonemark.io.keyed import write_keyed
 from phonemark.io.locations import locate
 
 log = logging.getLogger(__name__)
 POOLED_SPEAKER = "pooled"
+_EDITED_BY_HAND = "wav.scp", "text", "segments", "utt2spk"
 _SHORT_SECONDS = 1.5
 MAX_RATE = 16000  # speech has little above 8 kHz that a small corpus could use
 
@@ -55,9 +57,13 @@ def copy_for_recipe(data: DataDir, target: Path, like: Path | None, pool_short: 
     if pool_short and is_short_and_unlabelled(data):
         log.info("the utterances are short and have no speaker labels, so they count as one speaker")
         data = replace(data, utt2spk=dict.fromkeys(data.utterances, POOLED_SPEAKER))
-    data = replace(data, path=target)
-    write_data_dir(target, data)
-    return data
+    for name in set(FILES) - set(_EDITED_BY_HAND):
+        (target / name).unlink(missing_ok=True)
+    with regenerating(target, _EDITED_BY_HAND) as output:
+        write_data_dir(output.staging, replace(data, path=output.staging))
+    for line in output.kept:
+        log.warning("%s; make such changes in %s", line, data.path)
+    return replace(data, path=target)
 
 
 def with_own_channels(data: DataDir) -> DataDir:

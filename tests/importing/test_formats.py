@@ -62,6 +62,7 @@ TIMED = {
     "ids.txt": "sw1-0001 0.20 1.20 go on\nsw1-0002 1.40 2.60 café\n",
     "header.txt": "start\tend\ttext\n0.2\t1.2\tgo on\n1.4\t2.6\tcafé\n",
     "whisper.tsv": "start\tend\ttext\n200\t1200\tgo on\n1400\t2600\tcafé\n",
+    "saved.tsv": "start\tend\ttext\n200.0\t1.2E+03\tgo on\n1400.0\t2600.0\tcafé\n",
     "whisper.json": whisper(
         "segments", lambda a, b: {"id": 0, "start": a / 1000, "end": b / 1000, "tokens": [1]}
     ),
@@ -93,6 +94,8 @@ DIALOGUES = {
     "names.srt": "1\n0:00:00,200 --> 0:00:01,200\nAnn: go on\n\n2\n0:00:01,400 --> 0:00:02,600\nBo: café\n",
     "colons.txt": "0.20 1.20 Ann: go on\n1.40 2.60 Bo: café\n",
     "export.txt": "Ann\t00:00:00.200\t00:00:01.200\tgo on\nBo\t00:00:01.400\t00:00:02.600\tcafé\n",
+    "forms.txt": "Ann\t0:00.2\t0.2\t0:01.2\t1.2\tgo on\nBo\t0:01.4\t1.4\t0:02.6\t2.6\tcafé\n",
+    "commas.txt": "Ann,0.2,1.2,go on\nBo,1.4,2.6,café\n",
     "nist.stm": ";; x\ntalk 1 Ann 0.2 1.2 <o,f0,female> go on\n"
     "talk 1 x 1.2 1.4 ignore_time_segment_in_scoring\n"
     "talk 1 Bo 1.4 2.6 café(2)\n",
@@ -292,6 +295,7 @@ def test_what_is_not_understood_is_named(tmp_path, caplog):
         ("talk.txt", "0.1 0.5 a\nb\n0.6 0.9 c d\n", r"txt:2: has no times"),
         ("talk.txt", "0 99000000000 a b\n", "lies beyond"),
         ("talk.csv", "#,Name,Start\nM1,go,1.1.00\n", r"csv:2: '1.1.00' is not a time"),
+        ("l.csv", "file,start,end,text\ntalk,,1,go\n", r"csv:2: has an end, but no start"),
         ("all.mlf", '#!MLF!#\n"*/talk.lab"\ngo\n', r"mlf:2: .*full stop"),
         ("all.jsonl", '{"audio": "talk.wav", "text": "a"}\n{"audio": talk}\n', r"jsonl:2: is not JSON"),
         ("all.jsonl", "[" * 100_000, "nested too deeply"),

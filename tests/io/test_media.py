@@ -168,6 +168,16 @@ def test_who_has_a_channel_of_their_own(tmp_path, gains, wanted):
     assert own_channels(tmp_path / "a.wav", {"Ann": [(0, 2)], "Bo": [(1, -1)]}) == wanted
 
 
+def test_a_recipes_copy_keeps_a_transcript_that_was_corrected_there(run, tmp_path):
+    soundfile.write(tmp_path / "a.wav", sweep(), RATE)
+    (tmp_path / "wav.scp").write_text("a a.wav")
+    (tmp_path / "text").write_text("a go")
+    run("import-data-dir", tmp_path, tmp_path / "copy")
+    (tmp_path / "copy/text").write_text("a go on")
+    assert "earlier/1/text" in run("import-data-dir", tmp_path, tmp_path / "copy").stderr
+    assert (tmp_path / "copy/earlier/1/text").read_text() == "a go on"
+
+
 def test_a_recipes_copy_of_a_dialogue_takes_each_speaker_from_their_channel(run, tmp_path):
     voices = np.zeros((3 * RATE, 2))
     voices[: 2 * RATE, 1] = voices[RATE:, 0] = sweep()

@@ -112,7 +112,10 @@ def unnamed_columns(rows: Sequence[Row], file: TranscriptFile) -> Columns:
 
     times = [place for place in free if 2 * sum(map(is_time, columns[place])) > len(rows)]
     if len(times) >= 2:
-        places["start"], places["end"] = times[:2]
+        places["start"] = times[0]
+        places["end"] = next(
+            (place for place in times if _differ(columns[times[0]], columns[place], file)), times[1]
+        )
     elif "audio" not in places or (not free and "text" not in places and file.path.suffix == ".txt"):
         raise NotATranscript(
             f"{file.path}: needs a header with a column such as path or file; or give --audio-column"
@@ -132,7 +135,7 @@ def cell_at(row: Row, place: int | None) -> str:
 
 
 def _time_columns(names: Sequence[str]) -> Columns:
-    found = {}  # each usual name's place and unit; of ELAN's several forms of a time, the first
+    found: dict[str, tuple[int, str]] = {}  # place and unit; of ELAN's several forms of a time, the first
     for place, name in enumerate(names):
         if match := _TIME_NAME.fullmatch(name):
             found.setdefault(match[1], (place, match[2]))
@@ -168,19 +171,26 @@ def _recordings_column(rows: Sequence[Row], file: TranscriptFile, taken: set[int
     return None
 
 
+def _differ(starts: list[str], others: list[str], file: TranscriptFile) -> bool:
+    """ELAN exports a time in several forms side by side, of which one may be milliseconds."""
+    pairs = [pair for pair in zip(starts, others, strict=True) if all(map(is_time, pair))]
+    times = [(file.seconds(start, 0), file.seconds(other, 0)) for start, other in pairs]
+    return any(
+        min(abs(other - start), abs(other / 1000 - start) if start else other) > 1e-6
+        for start, other in times
+    )
+
+
 def _text_and_speaker(columns: dict[int, list[str]], file: TranscriptFile) -> dict[str, int]:
     if len(columns) < 2:
         return {"text": min(columns)} if columns else {}
     if len(columns) == 2:
         (first, earlier), (second, later) = columns.items()
-        likeness = [
-            SequenceMatcher(None, a[:200], b[:200]).ratio() for a, b in zip(earlier, later, strict=True)
-        ]
-        has_spaces = [any(" " in cell for cell in cells) for cells in (earlier, later)]
-        if sum(likeness) > 0.4 * len(likeness) and has_spaces[0] >= has_spaces[1] or max(likeness) == 1:
-            return {"written text": first, "text": second}  # LJSpeech's: as printed, and spelled out
+        if _is_spelled_out(earlier, later):
+            return {"written text": first, "text": second}
         repeats = [2 * len(set(cells)) <= len(cells) for cells in (earlier, later)]
-        are_names = [not spaces for spaces in has_spaces] if has_spaces[0] != has_spaces[1] else repeats
+        are_single_words = [not any(" " in cell for cell in cells) for cells in (earlier, later)]
+        are_names = repeats if repeats[0] != repeats[1] else are_single_words
         if are_names[0] != are_names[1]:
             speaker, text = (first, second) if are_names[0] else (second, first)
             are_durations = all(re.fullmatch(r"[0-9]+[.,][0-9]+", cell) for cell in columns[speaker])
@@ -190,3 +200,11 @@ def _text_and_speaker(columns: dict[int, list[str]], file: TranscriptFile) -> di
         f"{file.path}: has no header, and any of the columns {numbers} may be the transcript; "
         "give its number with --text-column, and perhaps --speaker-column"
     )
+
+
+def _is_spelled_out(written: list[str], spelled: list[str]) -> bool:
+    """LJSpeech has each text twice: as it was printed, and with its numerals as words."""
+    pairs = [(one[:200], other[:200]) for one, other in zip(written, spelled, strict=True) if one and other]
+    likeness = [SequenceMatcher(None, *pair).ratio() for pair in pairs]
+    has_phrases = any(" " in cell for cell in written)
+    return 1.0 in likeness or (has_phrases and sum(likeness) > 0.35 * len(likeness))

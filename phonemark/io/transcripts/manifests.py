@@ -34,11 +34,7 @@ def json_turns(file: TranscriptFile) -> list[Turn]:
                 f"{file.path}: has no segments, and no key such as audio_filepath or file_name"
             )
     rows = [Row(line, [own.get(name, "") for name in header.cells]) for line, own in fields]
-    turns = table_turns(file, header, Sheet(rows, ""))
-    untold = [turn for turn in turns if turn.text == ""]
-    if untold:
-        file.remarks.append(f"{len(untold)} records have no text, such as that of {untold[0].recording}")
-    return turns
+    return table_turns(file, header, Sheet(rows, ""))
 
 
 def _values(file: TranscriptFile) -> list[tuple[int, Any]]:

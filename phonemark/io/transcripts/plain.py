@@ -18,6 +18,7 @@ from phonemark.io.transcripts.turns import (
     NotATranscript,
     TranscriptFile,
     Turn,
+    is_time,
     turns_of_words,
     until_next,
 )
@@ -32,12 +33,12 @@ _TIMED_FORMS = [
     re.compile(rf"\s*[\[(](?P<start>{_NUMBER})s?(?:{_TO}|,\s+)(?P<end>{_NUMBER})s?[\])]:?(?P<text>.*)"),
     re.compile(rf"\s*(?P<start>{_CLOCK}|{_DECIMAL}){_TO}(?P<end>{_CLOCK}|{_DECIMAL}):?(?P<text>\s.*)?"),
     re.compile(rf"\s*(?P<start>{_NUMBER}) ?[,;|] ?(?P<end>{_DECIMAL}) ?[,;|](?P<text>.*)"),
-    re.compile(rf"\S*[0-9]\S* +(?P<start>{_DECIMAL}) +(?P<end>{_DECIMAL}) (?P<text>.*)"),  # after an id
+    re.compile(rf"(?=\S*[0-9])\S++ +(?P<start>{_DECIMAL}) +(?P<end>{_DECIMAL}) (?P<text>.*)"),  # after an id
     re.compile(rf"\s*[\[(](?P<start>{_CLOCK})[\])](?P<end>)(?P<text>.*)"),
     re.compile(rf"\s*(?P<start>{_CLOCK})(?P<end>)(?P<text>\s.*)?"),
 ]
 # Comments, Audacity's frequency ranges, and the tags of lyrics.
-_ASIDE = re.compile(r"\s*(#|;;)|\\\t|\[[a-z]{2,6}:.*\]\s*$")
+_ASIDE = re.compile(r"\s*(#|;;)[^\t]*$|\\\t|\[[a-z]{2,6}:.*\]\s*$")
 _HOLDS_TIMES = re.compile(r"[0-9]:[0-9]{2}[:.][0-9]{2}|[0-9]\.[0-9]+[\s,;]+[0-9]+\.[0-9]")
 # Festival's prompts, Sphinx's transcriptions, and Kaldi's or LibriSpeech's text.
 _KEYED_FORMS = [
@@ -86,7 +87,12 @@ def plain_turns(file: TranscriptFile) -> list[Turn]:
 def _is_table(file: TranscriptFile, lines: Lines) -> bool:
     sample = [line for _, line in lines[:_SAMPLE]]
     parted = sum("\t" in line.strip() or "|" in line for line in sample)
-    return 2 * parted > len(sample) or any(has_header([line], file) for line in sample[:10])
+    timed = sum(_HOLDS_TIMES.search(line) is not None for line in sample)
+    return (
+        2 * parted > len(sample)
+        or 2 * timed >= max(len(sample), 3)
+        or any(has_header([line], file) for line in sample[:10])
+    )
 
 
 def _keyed_turns(file: TranscriptFile, lines: Lines) -> list[Turn]:
@@ -132,10 +138,12 @@ def _timed_turns(file: TranscriptFile, lines: Lines) -> list[Turn] | None:
     unit = _unit(file, timed) if is_large else 1.0
     if unit is None:
         return None
+    has_column_between = all(line.text.count("\t") == 1 for line in timed)  # of speakers, or of durations
     turns = []
     for number, start, end, text in timed:
         span = unit * file.seconds(start, number), unit * file.seconds(end or start, number)
-        speaker, _, said = text.rpartition("\t") if text.count("\t") == 1 else ("", "", text)
+        speaker, _, said = text.rpartition("\t") if has_column_between else ("", "", text)
+        speaker = "" if is_time(speaker) and not speaker.isdigit() else speaker
         turns.append(Turn(said, span, speaker, line=number))
     if all(turn.span and turn.span[0] == turn.span[1] for turn in turns):
         turns = until_next(turns)

@@ -17,7 +17,7 @@ from phonemark.io.transcripts.columns import (
     plain_name,
     unnamed_columns,
 )
-from phonemark.io.transcripts.turns import TranscriptFile, Turn, channel_numbers, until_next
+from phonemark.io.transcripts.turns import TranscriptFile, Turn, channel_numbers, is_time, until_next
 
 _TITLE_ROWS = 10  # that may stand above the header
 _UNNAMED_MARKER = re.compile(r"(Marker|Region) ?[0-9]+")
@@ -80,6 +80,13 @@ def _turns(file: TranscriptFile, body: Sheet, columns: Columns, names: list[str]
             channel = channels[recording].get(cells.get("channel", ""))
             turns.append(Turn(text, span, cells.get("speaker", ""), channel, recording, row.line))
 
+    if untold := [turn.recording for turn in turns if turn.text == ""]:
+        file.remarks.append(f"{len(untold)} rows have no text, such as that of {untold[0]!r}")
+    return _with_ends(turns, places)
+
+
+def _with_ends(turns: list[Turn], places: dict[str, int]) -> list[Turn]:
+    """In a list of recordings that has a column of ends, an empty one is the recording's."""
     if "audio" not in places:
         return until_next(turns)
     if "end" in places or "duration" in places:
@@ -94,7 +101,7 @@ def _whole_rows(file: TranscriptFile, body: Sheet, places: dict[str, int]) -> Sh
     """With no header to compare with, a row may not be longer than most. A title is left out."""
     lengths = {row.line: max(place for place, cell in enumerate(row.cells, 1) if cell) for row in body.rows}
     usual = max(Counter(lengths.values()).most_common(1)[0][0], max(places.values()) + 1)
-    rows = []
+    rows: list[Row] = []
     for row in body.rows:
         if lengths[row.line] > usual:
             raise InputError(f"{file.where(row.line)}: has more cells than most rows; quote its text")
@@ -117,8 +124,10 @@ class _Times:
 
     def span(self, row: Row) -> tuple[float, float] | None:
         start, end, duration = (self._seconds(row, role) for role in ("start", "end", "duration"))
-        if start is None and end is None:
+        if start is None and end is None and duration is None:
             return None
+        if start is None and end is not None and "start" in self._columns.places:
+            raise InputError(f"{self._file.where(row.line)}: has an end, but no start")
         start = start or 0.0
         if end is None and duration is not None:
             end = round(start + duration, 7)
@@ -131,10 +140,13 @@ class _Times:
         counts = [cell for cell in cells if cell]
         if "audio" in places or self._format_place is not None or self._columns.units or not counts:
             return 1.0
-        if not all(re.fullmatch("[0-9]{1,12}", cell) for cell in counts):
+        if not all(is_time(cell) and ":" not in cell for cell in counts):
+            return 1.0
+        numbers = [self._file.seconds(cell, 0) for cell in counts]
+        if not all(number.is_integer() for number in numbers):
             return 1.0
         if header := self._file.header:
-            return 1e-3 if max(map(int, counts)) > 2 * header[1] + MAX_OVERSHOOT else 1.0
+            return 1e-3 if max(numbers) > 2 * header[1] + MAX_OVERSHOOT else 1.0
         return 1e-3 if names == ["start", "end", "text"] else 1.0
 
     def _seconds(self, row: Row, role: str) -> float | None:
