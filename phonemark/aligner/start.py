@@ -27,7 +27,8 @@ def evenly_spaced(
     parts: PhoneParts, lexicon: Lexicon, words: Sequence[str], feats: Floats
 ) -> Segmentation | None:
     """Give each phone an equal share of the loud frames, and silence the rest. None if they do not fit."""
-    phones = np.array([phone for word in words for phone in lexicon.pronunciations(word)[0].phones])
+    spoken = [lexicon.pronunciations(word)[0].phones for word in lexicon.split(words)]
+    phones = np.array([phone for word in spoken for phone in word])
     speech = np.flatnonzero(~np.repeat(pauses(feats[::2, 0]), 2)[: len(feats)])
     if len(speech) < 3 * len(phones):
         return None

@@ -16,7 +16,11 @@ Table = list[list[str | int]]  # the first row is the header
 
 def count_triphones(transcripts: Iterable[list[str]], lexicon: Lexicon) -> Counter[Triphone]:
     """From transcription alone: first pronunciations, and no pauses between words."""
-    texts = [[lexicon.pronunciations(word)[0].phones for word in words] for words in transcripts if words]
+    texts = [
+        [lexicon.pronunciations(word)[0].phones for word in words]
+        for words in map(lexicon.split, transcripts)
+        if words
+    ]
     spoken = [word for text in texts for word in text]
     if not spoken:
         return Counter()

@@ -22,7 +22,8 @@ def accumulate_flat(block: Block, lexicon: Lexicon) -> Floats:
     """Sums of (1, x, x²) for monophone states spread evenly over the frames that are not pauses."""
     labels = []
     for words, feats in zip(block.transcripts, block.split(block.feats), strict=True):
-        phones = np.array([phone for word in words for phone in lexicon.pronunciations(word)[0].phones])
+        spoken = [lexicon.pronunciations(word)[0].phones for word in lexicon.split(words)]
+        phones = np.array([phone for word in spoken for phone in word])
         states = (STATES * phones[:, None] + np.arange(STATES)).ravel()
         speech = np.flatnonzero(~pauses(feats[:, 0]))
         units = STATES * SILENCE_ID + np.arange(len(feats)) % STATES
