@@ -117,6 +117,8 @@ WHOLE = {
     "festival.lab": "separator ;\nnfields 1\n#\n0.2 125 pau\n0.7 125 go ; g ow\n1.2 125 on\n2.6 125 café\n",
     "words.ctm": "talk 1 0.7 0.5 on 0.9\ntalk 1 0.2 0.5 go\ntalk 1 1.4 1.2 café\n",
     "words.txt": "0.2\t0.7\tgo\n0.7\t1.2\ton\n1.2\t1.9\tcafé\n",
+    "words.csv": "word,start,end\ngo,0.2,0.7\non,0.7,1.2\ncafé,1.2,1.9\n",
+    "languages.csv": "file,from,to,text\ntalk.wav,en,fr,go on café\n",
     "text.json": '{"text": "go on café"}',
     "untimed.cha": "@Begin\n*talk:\tgo on .\n*talk:\tcafé ?\n@End\n",
 }

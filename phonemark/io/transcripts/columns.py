@@ -29,6 +29,7 @@ IN_SAMPLES = 0.0  # as a unit; the recording's rate gives its size
 _UNITS |= {"sample": IN_SAMPLES, "samples": IN_SAMPLES}
 _TIME_WORDS = " ".join(_TIMES.values()).replace(" ", "|")
 _TIME_NAME = re.compile(rf"(?:segment|seg|utt|time|t)?({_TIME_WORDS})(?:time)?(?:in)?({'|'.join(_UNITS)})")
+_VAGUE = "from", "to", "in", "out", "length"
 _LOOKS_TIMED = re.compile("time|start|begin|onset|offset|^end|end$")
 _SAMPLE = 200  # rows by which columns are judged
 
@@ -61,7 +62,11 @@ def is_header(cells: Sequence[str], file: TranscriptFile) -> bool:
 
 def named_columns(header: Row, rows: Sequence[Row], file: TranscriptFile) -> Columns:
     names = [plain_name(cell) for cell in header.cells]
-    places, units = _time_columns(names)
+    # "from" and "to" may as well hold languages, or people.
+    has_times = [any(is_time(cell_at(row, place)) for row in rows[:_SAMPLE]) for place in range(len(names))]
+    places, units = _time_columns(
+        [name if timed or name not in _VAGUE else "" for name, timed in zip(names, has_times, strict=True)]
+    )
     for role, usual in _NAMES.items():
         wanted = getattr(file.options, f"{role}_column", "")
         if wanted == "none":

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from phonemark.errors import InputError
 from phonemark.io.audio import MAX_OVERSHOOT
-from phonemark.io.ctm import Interval
 from phonemark.io.limits import LISTING, TRANSCRIPT
 from phonemark.io.names import comparable
 from phonemark.io.transcripts.labels import MLF_HEADER, Lines, has_one_label, htk_text, mlf_turns, xwaves_text
@@ -18,8 +17,9 @@ from phonemark.io.transcripts.turns import (
     NotATranscript,
     TranscriptFile,
     Turn,
+    are_running_words,
     is_time,
-    turns_of_words,
+    joined_words,
     until_next,
 )
 
@@ -147,9 +147,8 @@ def _timed_turns(file: TranscriptFile, lines: Lines) -> list[Turn] | None:
         turns.append(Turn(said, span, speaker, line=number))
     if all(turn.span and turn.span[0] == turn.span[1] for turn in turns):
         turns = until_next(turns)
-    elif are_labels and _mostly_meet(turns):
-        words = [Interval(*turn.span, turn.text or "") for turn in turns if turn.span and turn.text]
-        return list(turns_of_words(words, is_alone=True))
+    elif are_running_words(turns):
+        return joined_words(turns)
     elif len(turns) == 1 and is_large and _is_all_of(file, turns[0]):
         return [turns[0]._replace(span=None)]
     return with_named_speakers([turn for turn in turns if turn.text and turn.text not in SILENCES])
@@ -212,15 +211,6 @@ def _unit(file: TranscriptFile, timed: Sequence[_TimedLine]) -> float | None:
     if fitting and last * max(fitting) < duration / 2:
         file.remarks.append(f"its times name no unit, and are read as {1 / max(fitting):.0f} to the second")
     return max(fitting, default=None)
-
-
-def _mostly_meet(turns: Sequence[Turn]) -> bool:
-    """As the words of running speech do, and single words with pauses between them do not."""
-    spans = [turn.span for turn in turns if turn.span and turn.text and turn.text not in SILENCES]
-    meeting = sum(later[0] - earlier[1] < 0.05 for earlier, later in zip(spans, spans[1:], strict=False))
-    lengths = sorted(end - start for start, end in spans)
-    is_one_speaker = not any(turn.speaker for turn in turns)
-    return len(spans) > 2 and 2 * meeting >= len(spans) and lengths[len(spans) // 2] < 1 and is_one_speaker
 
 
 def _is_all_of(file: TranscriptFile, turn: Turn) -> bool:

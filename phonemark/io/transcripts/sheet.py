@@ -17,7 +17,15 @@ from phonemark.io.transcripts.columns import (
     plain_name,
     unnamed_columns,
 )
-from phonemark.io.transcripts.turns import TranscriptFile, Turn, channel_numbers, is_time, until_next
+from phonemark.io.transcripts.turns import (
+    TranscriptFile,
+    Turn,
+    are_running_words,
+    channel_numbers,
+    is_time,
+    joined_words,
+    until_next,
+)
 
 _TITLE_ROWS = 10  # that may stand above the header
 _UNNAMED_MARKER = re.compile(r"(Marker|Region) ?[0-9]+")
@@ -88,7 +96,7 @@ def _turns(file: TranscriptFile, body: Sheet, columns: Columns, names: list[str]
 def _with_ends(turns: list[Turn], places: dict[str, int]) -> list[Turn]:
     """In a list of recordings that has a column of ends, an empty one is the recording's."""
     if "audio" not in places:
-        return until_next(turns)
+        return joined_words(turns) if are_running_words(turns) else until_next(turns)
     if "end" in places or "duration" in places:
         return turns
     by_recording = defaultdict(list)

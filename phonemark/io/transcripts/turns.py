@@ -4,7 +4,9 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 from phonemark.errors import InputError
@@ -108,6 +110,22 @@ def turns_of_words(words: Sequence[Interval], is_alone: bool) -> Iterator[Turn]:
         span = round(max(run[0].start - _MARGIN, 0.0), 6), round(run[-1].end + _MARGIN, 6)
         if labels := spoken([word.label for word in run]):
             yield Turn(" ".join(labels), None if is_whole else span)
+
+
+def are_running_words(turns: Sequence[Turn]) -> bool:
+    """Whether one speaker's turns are single words that mostly meet, as isolated words do not."""
+    said = [turn for turn in turns if turn.text and turn.text not in SILENCES]
+    spans = [turn.span for turn in said if turn.span and turn.span[1] > 0]
+    if len(spans) < max(len(said), 3) or any(turn.speaker or turn.channel is not None for turn in turns):
+        return False
+    meeting = sum(later[0] - earlier[1] < 0.05 for earlier, later in pairwise(spans))
+    are_single = all(len((turn.text or "").split()) == 1 for turn in said)
+    return are_single and 2 * meeting >= len(spans) and median(end - start for start, end in spans) < 1
+
+
+def joined_words(turns: Sequence[Turn]) -> list[Turn]:
+    words = [Interval(*turn.span, turn.text) for turn in turns if turn.span and turn.text]
+    return list(turns_of_words(words, is_alone=True))
 
 
 def until_next(turns: Iterable[Turn]) -> list[Turn]:
