@@ -1,6 +1,6 @@
-"""What a graph's lattices say, in whole words and seconds: sentences, confidences and places of terms."""
+"""What a graph's lattices say, in whole words and seconds: sentences, times and confidences."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,14 +9,12 @@ from phonemark.arrays import Floats
 from phonemark.errors import InputError
 from phonemark.evaluate.confidences import right_words
 from phonemark.io.ctm import Interval
+from phonemark.lang.transcripts import Transcriber
 from phonemark.lattice.calibration import Calibration
 from phonemark.lattice.joining import join_pieces, summed
 from phonemark.lattice.lattice import PAUSE, Lattice
-from phonemark.lattice.oracle import oracle_errors
-from phonemark.lattice.paths import best_sentences
-from phonemark.lattice.posteriors import Sums
+from phonemark.lattice.paths import best_arcs, best_sentences
 from phonemark.lattice.risk import TimedWords, best_path_words, minimum_risk_words
-from phonemark.lattice.terms import find_term
 from phonemark.search.clock import Clock
 from phonemark.search.decoding_graph import DecodingGraph
 
@@ -31,68 +29,61 @@ class WordLattice:
     words: Sequence[str]  # what its labels stand for
     scores: Floats  # of each arc; where pieces were joined, each has paid the insertion penalty
     clock: Clock
+    calibration: Calibration | None
 
     @classmethod
     def of(cls, lattice: Lattice, graph: DecodingGraph) -> "WordLattice":
         if not np.any(lattice.final > -np.inf):
             raise InputError("its lattice is empty")
-        options = graph.options
-        if not options.lm_weight > 0:
-            raise InputError("--lm-weight must be above 0")
-        scores = lattice.arc_scores(options.lm_weight, options.insertion_penalty)
-        if not graph.has_pieces:
-            return cls(lattice, graph.grammar.words, scores, Clock(graph.front_end))
-        joined = join_pieces(lattice, graph.grammar.words, scores, max(options.lattice_beam, _JOINING_BEAM))
-        return cls(joined.lattice, joined.words, summed(scores, joined.chains), Clock(graph.front_end))
+        words = graph.grammar.words
+        scores = lattice.arc_scores(graph.options.lm_weight, graph.options.insertion_penalty)
+        if graph.has_pieces:
+            beam = max(graph.options.lattice_beam, _JOINING_BEAM)
+            lattice, words, chains = join_pieces(lattice, words, scores, beam)
+            scores = summed(scores, chains)
+        return cls(lattice, words, scores, Clock(graph.front_end), getattr(graph, "calibration", None))
 
-    def respelled(self, form: Callable[[str], str]) -> "WordLattice":
-        """With one label for the words that have the same `form`. Those whose form is "" become pauses."""
+    def respelled(self, transcriber: Transcriber) -> "WordLattice":
+        """With just the words that are on arcs, as they are scored. Noises become pauses."""
         labels, which = np.unique(self.lattice.word, return_inverse=True)
-        forms = ["" if label == PAUSE else form(self.words[label]) for label in labels.tolist()]
+        forms = [
+            "" if label == PAUSE else " ".join(transcriber.hypothesis([self.words[label]]))
+            for label in labels.tolist()
+        ]
         words = sorted(set(forms) - {""})
         numbers = {word: number for number, word in enumerate(words)}
         word = np.array([numbers.get(each, PAUSE) for each in forms], np.int32)[which]
         return replace(self, lattice=replace(self.lattice, word=word), words=words)
 
+    def spelled(self, labels: Iterable[int]) -> list[str]:
+        return [self.words[label] for label in labels if label != PAUSE]
+
     def sentences(self, wanted: int) -> list[tuple[list[str], float]]:
         """The best different sentences, with their scores."""
+        if wanted == 1:  # much quicker, and a tie goes as it does for `chosen`
+            arcs = best_arcs(self.lattice, self.scores)
+            end = self.lattice.target[arcs[-1]] if len(arcs) else 0
+            return [
+                (self.spelled(self.lattice.word[arcs]), self.scores[arcs].sum() + self.lattice.final[end])
+            ]
         found = best_sentences(self.lattice, self.scores, wanted)
-        return [([self.words[label] for label in labels], score) for labels, score in found]
+        return [(self.spelled(labels), score) for labels, score in found]
 
     def chosen(self, minimum_risk: bool = False) -> TimedWords:
         return (minimum_risk_words if minimum_risk else best_path_words)(self.lattice, self.scores)
 
-    def intervals(self, calibration: Calibration | None, minimum_risk: bool = False) -> list[Interval]:
+    def intervals(self, minimum_risk: bool = False) -> list[Interval]:
         """Without a calibration, the confidences are the posteriors."""
         chosen = self.chosen(minimum_risk)
-        confidences = calibration.confidences(chosen) if calibration else chosen.posterior
+        confidences = self.calibration.confidences(chosen) if self.calibration else chosen.posterior
         starts = self.clock.time(chosen.start).tolist()
         ends = self.clock.time(chosen.end).tolist()
-        words = [self.words[label] for label in chosen.word]
-        return list(map(Interval, starts, ends, words, confidences.tolist()))
-
-    def search(self, terms: Mapping[str, Sequence[str]]) -> Iterator[Interval]:
-        """The hits of each term, which is given by its name and its words."""
-        numbers = self._numbers()
-        sums = Sums.of(self.lattice, self.scores)
-        for name, words in terms.items():
-            if all(word in numbers for word in words):
-                labels = [numbers[word] for word in words]
-                for start, end, probability in find_term(self.lattice, self.scores, sums, labels):
-                    yield Interval(self.clock.time(start), self.clock.time(end), name, probability)
-
-    def oracle_errors(self, reference: Sequence[str]) -> int:
-        numbers = self._numbers()
-        return oracle_errors(self.lattice, [numbers.get(word, len(self.words)) for word in reference])
-
-    def _numbers(self) -> dict[str, int]:
-        """The label of each word that is on an arc."""
-        return {self.words[label]: label for label in np.unique(self.lattice.word).tolist() if label != PAUSE}
+        return list(map(Interval, starts, ends, self.spelled(chosen.word), confidences.tolist()))
 
 
 def timed_words(lattice: Lattice, graph: DecodingGraph, minimum_risk: bool = False) -> list[Interval]:
     """The words of the best path or of least risk, with times and confidences."""
-    return WordLattice.of(lattice, graph).intervals(getattr(graph, "calibration", None), minimum_risk)
+    return WordLattice.of(lattice, graph).intervals(minimum_risk)
 
 
 def fit_calibration(examples: Iterable[tuple[Lattice, Sequence[str]]], graph: DecodingGraph) -> Calibration:
@@ -102,5 +93,5 @@ def fit_calibration(examples: Iterable[tuple[Lattice, Sequence[str]]], graph: De
     for lattice, reference in examples:
         of_words = WordLattice.of(lattice, graph)
         sentences.append(of_words.chosen())
-        is_right += right_words(reference, [of_words.words[label] for label in sentences[-1].word])
+        is_right += right_words(reference, of_words.spelled(sentences[-1].word))
     return Calibration.fit(sentences, np.array(is_right, bool))

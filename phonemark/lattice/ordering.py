@@ -24,7 +24,8 @@ class LooseArcs(NamedTuple):
 def ordered_lattice(arcs: LooseArcs, start: int, final: Floats) -> Lattice:
     """What lies on no path from `start` to an end is dropped. With no such path, only the start is left."""
     by_source = np.argsort(arcs.source, kind="stable")
-    source, target, word, acoustic, language, duration = (column[by_source] for column in arcs)
+    columns: list[Array] = [column[by_source] for column in arcs]
+    source, target, word, acoustic, language, duration = columns
     first_arc = np.searchsorted(source, np.arange(len(final) + 1))
     order, frames, can_end = _walk(
         first_arc, plain(target, np.int32), plain(duration, np.int32), start, final > -np.inf

@@ -51,6 +51,8 @@ class Rescorer:
 
     def rescore(self, lattice: Lattice, lm_weight: float, insertion_penalty: float, beam: float) -> Lattice:
         """The paths within `beam` of the new best. With an infinite beam, all paths and exact scores."""
+        if not np.any(lattice.final > -np.inf):
+            raise InputError("its lattice is empty")
         old = _compose(lattice, lattice.word, self._old, np.zeros(len(lattice.word)), np.inf)
         if len(np.unique(old.arc)) < len(lattice.word):
             raise InputError("its lattice has words in an order that the graph forbids; is it another's?")

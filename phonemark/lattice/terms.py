@@ -40,8 +40,8 @@ def spans_of(lattice: Lattice, scores: Floats, sums: Sums, term: Sequence[int]) 
             paused.append(_advanced(paused[-1], lattice, scores, PAUSE))
         matches = _advanced(_Matches(*map(np.concatenate, zip(*paused, strict=True))), lattice, scores, word)
     log_posterior = matches.log_sum + sums.backward[matches.node] - sums.total
-    start, end, log_posterior = _summed_alike(matches.start, lattice.frames[matches.node], log_posterior)
-    return list(map(Hit, start.tolist(), end.tolist(), np.exp(log_posterior).tolist()))
+    start, end, merged = _summed_alike(matches.start, lattice.frames[matches.node], log_posterior)
+    return list(map(Hit, start.tolist(), end.tolist(), np.exp(merged).tolist()))
 
 
 def _advanced(matches: _Matches, lattice: Lattice, scores: Floats, word: int) -> _Matches:
