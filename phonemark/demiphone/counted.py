@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,26 +15,21 @@ from phonemark.search.model import State, Triphone
 
 ANY = -1  # as a context: whatever comes
 BOUNDARY = -2  # as a context: the edge of a word, the paper's F
-
-
-class Name(NamedTuple):
-    """A unit: a phone, and the context that it depends on at each side."""
-
-    left: int
-    phone: int
-    right: int
+# A unit: (left context, phone, right context). Graphs make very many, and a plain tuple is the quickest made.
+Name = tuple[int, int, int]
 
 
 def name_of(triphone: Triphone, across_words: bool) -> Name:
     left, phone, right, starts_word, ends_word = triphone
     if across_words:
-        return Name(left, phone, right)
-    return Name(BOUNDARY if starts_word else left, phone, BOUNDARY if ends_word else right)
+        return left, phone, right
+    return BOUNDARY if starts_word else left, phone, BOUNDARY if ends_word else right
 
 
 def halves(name: Name) -> tuple[Name, Name]:
     """The left and the right demiphone, or biphone."""
-    return Name(name.left, name.phone, ANY), Name(ANY, name.phone, name.right)
+    left, phone, right = name
+    return (left, phone, ANY), (ANY, phone, right)
 
 
 @stored("counted-units")
@@ -71,7 +65,7 @@ class CountedUnits:
 
     @cached_property
     def chosen(self) -> set[Name]:
-        return set(map(Name._make, self.names.tolist()))
+        return {(left, phone, right) for left, phone, right in self.names.tolist()}
 
     @cached_property
     def first_unit(self) -> dict[Name, int]:
@@ -79,7 +73,9 @@ class CountedUnits:
         models = self.chosen
         if self.kind == "dptrl":
             all_halves = {half for name in models for half in halves(name)}
-            models = {half for half in all_halves if half.left != ANY or half.right != ANY}
+            models = {
+                (left, phone, right) for left, phone, right in all_halves if (left, right) != (ANY, ANY)
+            }
         start = STATES * len(self.phones)
         return {name: start + self._model_states * index for index, name in enumerate(sorted(models))}
 
@@ -97,12 +93,15 @@ class CountedUnits:
 
     def contexts_kept(self, name: Name) -> Name:
         """The triphone with ANY for each context that its model ignores."""
+        left, phone, right = name
         if self.kind == "dph":
             left_half, right_half = halves(name)
-            left = name.left if left_half in self.chosen else ANY
-            right = name.right if right_half in self.chosen else ANY
-            return Name(left, name.phone, right)
-        return next((unit for unit in _backoffs(name) if unit in self.chosen), Name(ANY, name.phone, ANY))
+            return (
+                left if left_half in self.chosen else ANY,
+                phone,
+                right if right_half in self.chosen else ANY,
+            )
+        return next((unit for unit in _backoffs(name) if unit in self.chosen), (ANY, phone, ANY))
 
     def states(self, triphone: Triphone) -> tuple[State, ...]:
         name = self.contexts_kept(name_of(triphone, self.across_words))
