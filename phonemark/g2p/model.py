@@ -20,8 +20,11 @@ from phonemark.g2p.search import Ngram, Paths, search_word
 from phonemark.g2p.sequences import Sequences, letters_of
 from phonemark.g2p.tagger import Tagger
 from phonemark.io.modelfile import stored
+from phonemark.lm.estimate import estimate_ngram
 from phonemark.lm.grammar import Grammar
 from phonemark.lm.lookup import GrammarArrays
+from phonemark.lm.options import NgramOptions
+from phonemark.lm.text import TokenText
 
 _BEAM = 16  # paths; more where many pronunciations are asked for
 _BLOCK_WORDS = 1000  # tagged at once
@@ -35,15 +38,20 @@ class Guess(NamedTuple):
 @stored("g2p")
 @dataclass(eq=False)
 class G2pModel:
-    """Graphones are numbered by their letters: letter l has first_graphone[l] up to first_graphone[l + 1]."""
+    """Graphones are numbered by their letters: letter l has first_graphone[l] up to first_graphone[l + 1].
+
+    The n-grams are counted when they are first needed. They are ten times the size of the aligned lexicon
+    that they come from, and pruning them to fit a file would cost accuracy.
+    """
 
     letters: list[str]
     first_graphone: Ints
     chunks: list[list[str]]  # each graphone's phones
     label: Ints  # each graphone's label in the tagger
     tagger: Tagger
-    forward: Grammar  # word g is graphone g
-    backward: Grammar
+    aligned: Ints  # the graphones of the lexicon's entries, end to end
+    entry_starts: Ints  # entries + 1: where each begins in `aligned`
+    order: int  # of the n-grams
     tagger_weight: float
     ngram_weight: float
     fold_case: bool
@@ -51,6 +59,15 @@ class G2pModel:
     @property
     def phones(self) -> list[str]:
         return sorted({phone for chunk in self.chunks for phone in chunk})
+
+    @cached_property
+    def forward(self) -> Grammar:
+        """P→, in which word g is graphone g."""
+        return self._ngram(self.aligned, self.entry_starts)
+
+    @cached_property
+    def backward(self) -> Grammar:
+        return self._ngram(self.aligned[::-1], len(self.aligned) - self.entry_starts[::-1])
 
     def pronounce(self, words: Sequence[str], nbest: int = 1) -> list[list[Guess]]:
         """Up to `nbest` pronunciations of each word, the best first.
@@ -79,7 +96,13 @@ class G2pModel:
 
     def unknown_letters(self, word: str) -> list[str]:
         """Those that `pronounce` passes over."""
-        return [letter for letter in self._spelling(word) if letter not in self._alphabet]
+        return sorted(set(self._spelling(word)) - self._alphabet)
+
+    def _ngram(self, graphones: Ints, starts: Ints) -> Grammar:
+        # A grammar numbers its words in sorted order, so names of one length keep the graphones' numbers.
+        names = [f"{number:07d}" for number in range(len(self.chunks))]
+        text = TokenText(names, graphones.astype(np.int32), starts[1:])
+        return estimate_ngram(text, NgramOptions(order=self.order)).grammar()
 
     @cached_property
     def _alphabet(self) -> set[str]:

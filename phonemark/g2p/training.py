@@ -1,9 +1,9 @@
-"""Learning spelling to sound from a lexicon: align it, then count n-grams and train the tagger."""
+"""Learning spelling to sound from a lexicon: align its letters with its phones, and train the tagger."""
 
 import logging
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import islice, pairwise
+from itertools import islice
 
 import numpy as np
 
@@ -13,8 +13,6 @@ from phonemark.g2p.model import G2pModel
 from phonemark.g2p.options import G2pOptions
 from phonemark.g2p.sequences import Sequences, letters_of
 from phonemark.g2p.tagger import train_tagger
-from phonemark.lm.estimate import estimate_ngram
-from phonemark.lm.options import NgramOptions
 
 logger = logging.getLogger(__name__)
 
@@ -25,7 +23,6 @@ _NGRAM_WEIGHT = 0.2
 _MOST_LABELS = 256  # the rarest chunks share the tagger's last label
 _MOST_EPOCHS = 15
 _TAGGED_LETTERS = 1_200_000  # about as many as the tagger reads, in all its epochs, of a large lexicon
-_LETTERS_PER_COUNT = 150_000  # a history must be seen once more for each so many letters of the lexicon
 
 
 def estimate_g2p(entries: Iterable[tuple[str, Sequence[str]]], options: G2pOptions) -> G2pModel:
@@ -40,14 +37,8 @@ def estimate_g2p(entries: Iterable[tuple[str, Sequence[str]]], options: G2pOptio
     graphones = sorted(set(zip(text, chunks, strict=True)))
     graphones_per_letter = Counter(letter for letter, _ in graphones)
 
-    # A grammar numbers its words in sorted order, so names of one length keep the graphones' own numbers.
-    names = {graphone: f"{number:07d}" for number, graphone in enumerate(graphones)}
-    named = [names[graphone] for graphone in zip(text, chunks, strict=True)]
-    paths = [named[start:end] for start, end in pairwise(words.starts.tolist())]
-    min_count = options.min_count or 1 + len(text) // _LETTERS_PER_COUNT
-    ngram_options = NgramOptions(order=options.order, min_count=min_count)
-    forward = estimate_ngram(paths, ngram_options).grammar()
-    backward = estimate_ngram([path[::-1] for path in paths], ngram_options).grammar()
+    number_of = {graphone: number for number, graphone in enumerate(graphones)}
+    aligned = [number_of[graphone] for graphone in zip(text, chunks, strict=True)]
 
     label_of = _labels(chunks)
     epochs = options.epochs or min(max(round(_TAGGED_LETTERS / len(text)), 1), _MOST_EPOCHS)
@@ -58,8 +49,9 @@ def estimate_g2p(entries: Iterable[tuple[str, Sequence[str]]], options: G2pOptio
         chunks=[list(chunk) for _, chunk in graphones],
         label=np.array([label_of[chunk] for _, chunk in graphones], np.int32),
         tagger=train_tagger(words, labels, options.width, epochs, options.seed),
-        forward=forward,
-        backward=backward,
+        aligned=np.array(aligned, np.min_scalar_type(len(graphones))),
+        entry_starts=words.starts,
+        order=options.order,
         tagger_weight=_TAGGER_WEIGHT,
         ngram_weight=_NGRAM_WEIGHT,
         fold_case=options.fold_case,
