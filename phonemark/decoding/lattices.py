@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from phonemark.lattice.joining import join_pieces, summed
 from phonemark.lattice.lattice import PAUSE, Lattice
 from phonemark.lattice.paths import best_arcs, best_sentences
 from phonemark.lattice.risk import TimedWords, best_path_words, minimum_risk_words
+from phonemark.lattice.thinning import thinned_scores
 from phonemark.search.clock import Clock
 from phonemark.search.decoding_graph import DecodingGraph
 
@@ -43,6 +45,11 @@ class WordLattice:
             scores = summed(scores, chains)
         return cls(lattice, words, scores, Clock(graph.front_end), getattr(graph, "calibration", None))
 
+    @cached_property
+    def summable_scores(self) -> Floats:
+        """For posteriors: under these, a sentence has about one path, however its boundaries may vary."""
+        return thinned_scores(self.lattice, self.scores)
+
     def respelled(self, transcriber: Transcriber) -> "WordLattice":
         """With just the words that are on arcs, as they are scored. Noises become pauses."""
         labels, which = np.unique(self.lattice.word, return_inverse=True)
@@ -70,7 +77,7 @@ class WordLattice:
         return [(self.spelled(labels), score) for labels, score in found]
 
     def chosen(self, minimum_risk: bool = False) -> TimedWords:
-        return (minimum_risk_words if minimum_risk else best_path_words)(self.lattice, self.scores)
+        return (minimum_risk_words if minimum_risk else best_path_words)(self.lattice, self.summable_scores)
 
     def intervals(self, minimum_risk: bool = False) -> list[Interval]:
         """Without a calibration, the confidences are the posteriors."""

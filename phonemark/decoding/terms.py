@@ -52,9 +52,10 @@ class TermSearch:
     def hits(self, of_words: WordLattice) -> Iterator[TermHit]:
         of_words = of_words.respelled(self.transcriber)
         numbers = {word: number for number, word in enumerate(of_words.words)}
-        sums = Sums.of(of_words.lattice, of_words.scores)
+        scores = of_words.summable_scores
+        sums = Sums.of(of_words.lattice, scores)
         for term, words in self.terms.items():
             if all(word in numbers for word in words):
                 labels = [numbers[word] for word in words]
-                for start, end, probability in find_term(of_words.lattice, of_words.scores, sums, labels):
+                for start, end, probability in find_term(of_words.lattice, scores, sums, labels):
                     yield TermHit(of_words.clock.time(start), of_words.clock.time(end), term, probability)

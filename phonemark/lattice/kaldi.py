@@ -89,7 +89,9 @@ def _archive_name(specifier: str) -> str:
 def _parse(record: str, name: str, number: int, num_words: int) -> tuple[str, Lattice]:
     heading, _, lines = record.partition("\n")
     key = unicodedata.normalize("NFC", heading.strip())
-    if len(tokens(key)) != 1 or "\ufffd" in key or min(key) < " ":
+    if "\ufffd" in key:
+        raise InputError(f"{name}:{number}: is not UTF-8, as the key of a text lattice must be")
+    if len(tokens(key)) != 1 or min(key) < " ":
         raise InputError(f"{name}:{number}: expected a lattice's key alone, but found {heading[:60]!r}")
     try:
         return key, lattice_from(lines.encode(), num_words)

@@ -41,6 +41,11 @@ class Lattice:
         """Node n has the arcs first_arc[n:n+2]."""
         return np.searchsorted(self.source, np.arange(len(self.frames) + 1))
 
+    def by_target(self) -> tuple[Ints, Ints]:
+        """`first` and `arcs`, such that arcs[first[n]:first[n+1]] enter node n."""
+        arcs = np.argsort(self.target, kind="stable")
+        return np.searchsorted(self.target[arcs], np.arange(len(self.frames) + 1)), arcs
+
     def arcs_from(self, nodes: Ints) -> tuple[Ints, Ints]:
         """Every arc that leaves one of these nodes: that node's place in `nodes`, and the arc."""
         first = np.searchsorted(self.source, nodes)

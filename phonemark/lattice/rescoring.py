@@ -92,8 +92,7 @@ def _compose(lattice: Lattice, labels: Ints, grammar: Grammar, scores: Floats, b
     no_history = grammar.start
     while grammar.backoff_state[no_history] != NO_STATE:
         no_history = int(grammar.backoff_state[no_history])
-    incoming = np.argsort(lattice.target, kind="stable")
-    first_incoming = np.searchsorted(lattice.target[incoming], np.arange(len(lattice.frames) + 1))
+    first_incoming, incoming = lattice.by_target()
     arrays = GrammarArrays.of(grammar)
     first_state, history, arcs, log_prob = _expand(
         first_incoming,

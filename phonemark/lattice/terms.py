@@ -26,7 +26,7 @@ class _Matches(NamedTuple):
 
 def find_term(lattice: Lattice, scores: Floats, sums: Sums, term: Sequence[int]) -> list[Hit]:
     """Hits in the order of time, none of which overlap. Pauses may come between the term's words."""
-    return _merged(spans_of(lattice, scores, sums, term))
+    return _merged([span for span in spans_of(lattice, scores, sums, term) if span.probability > 0])
 
 
 def spans_of(lattice: Lattice, scores: Floats, sums: Sums, term: Sequence[int]) -> list[Hit]:
@@ -46,7 +46,7 @@ def spans_of(lattice: Lattice, scores: Floats, sums: Sums, term: Sequence[int]) 
 
 def _advanced(matches: _Matches, lattice: Lattice, scores: Floats, word: int) -> _Matches:
     rows, arcs = lattice.arcs_from(matches.node)
-    fits = lattice.word[arcs] == word
+    fits = (lattice.word[arcs] == word) & (scores[arcs] > -np.inf)
     rows = rows[fits]
     arcs = arcs[fits]
     log_sum = matches.log_sum[rows] + scores[arcs]

@@ -23,6 +23,7 @@ from phonemark.lattice.pruning import pruned
 from phonemark.lattice.rescoring import Rescorer
 from phonemark.lattice.risk import TimedWords, best_path_words, confusion_bins, minimum_risk_words
 from phonemark.lattice.terms import find_term, spans_of
+from phonemark.lattice.thinning import thinned_scores
 from phonemark.lm import pieces
 from phonemark.lm.grammar import NO_STATE, Grammar, free_grammar, sentence_grammar
 
@@ -72,6 +73,30 @@ def test_pruning_keeps_just_the_arcs_of_paths_within_the_beam(seed, beam):
     found = pruned(lattice, scores_of(lattice), beam)
     assert set(found.word.tolist()) == {arc for path in near for arc in path.words}
     assert set(near) <= set(every_path(found))
+
+
+@given(SEEDS)
+def test_thinning_keeps_the_best_arc_for_each_beginning_of_a_sentence(seed):
+    lattice = random_lattice(seed, words=2)
+    scores = scores_of(lattice)
+    best_way, ways = {0: (0.0, ())}, {}
+    for arc, (source, target, word) in enumerate(
+        zip(lattice.source, lattice.target, lattice.word, strict=True)
+    ):
+        score, words = best_way[source]
+        way = score + scores[arc], words + (word,) * int(word != PAUSE)
+        best_way[target] = max(best_way.get(target, way), way)
+        ways.setdefault((target, way[1]), []).append((way[0], arc))
+    thinned = thinned_scores(lattice, scores)
+    assert set(np.flatnonzero(thinned == scores)) == {max(alike)[1] for alike in ways.values()}
+    assert best_words(lattice, thinned) == best_words(lattice, scores)
+
+
+def test_a_sentence_gains_nothing_by_having_many_boundaries():
+    lattice = of_sentences((0.3, [0]), (0.2, [1, 2]), (0.2, [1, 2, PAUSE]), (0.2, [PAUSE, 1, 2]))
+    assert minimum_risk_words(lattice, scores_of(lattice)).word.tolist() == [1, 2]
+    found = minimum_risk_words(lattice, thinned_scores(lattice, scores_of(lattice)))
+    assert (found.word.tolist(), found.posterior.tolist()) == ([0], [pytest.approx(0.6)])
 
 
 @given(SEEDS, st.lists(st.integers(0, 3), max_size=5))

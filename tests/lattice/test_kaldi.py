@@ -85,6 +85,7 @@ def test_kaldis_own_lattices(tmp_path, content):
         ("a\n0\n\na\n0\n\n", "lat:4: a is on line 1 too"),
         ("a\n0 1 1\n1", "lat:3: is cut short"),
         ("a one two\n\n", "lat:1: expected a lattice's key"),
+        (b"\xe9\n0\n\n", "lat:1: is not UTF-8"),
         (b"a \xd6\xfd\xb2\x7e\x06\0\0\0vector", "binary lattices"),
         (gzip.compress(KALDIS.encode(), mtime=0)[:-9], "cut short or damaged"),
     ],
