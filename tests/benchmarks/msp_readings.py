@@ -5,7 +5,8 @@ The first table changes one thing at a time. In the second, each row keeps the c
 Floors and weights are chosen on the development words. Accuracy is RA, against the nearest pronunciation.
 
 Example:
-  egs/japanese/run.sh && tests/benchmarks/msp_readings.py egs/japanese/data
+  cd egs/japanese && steps/msp_papers.sh --settings spc --sizes "" --tests other_voices &&
+    ../../tests/benchmarks/msp_readings.py data
 """
 
 from dataclasses import replace
