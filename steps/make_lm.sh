@@ -8,6 +8,7 @@ smoothing=kneser-ney # or witten-bell
 min_count=1          # X-gram: keep a history only if seen this often
 min_divergence=0     # X-gram: keep a history only this far from its back-off, in nats
 classes=             # a file of lines 'CLASS word word ...'
+pieces=none          # of words, so that any can be written: auto, beside (whole words) or alone
 widen=false          # give every word of the lexicon some probability
 dev=                 # development data dir, on which to choose the weight and log the perplexity
 lm_text=             # more text: a plain file, a folder of them, or prepare_lm_text.sh's text.npz
@@ -35,5 +36,5 @@ if $final && $unpruned; then more+=(--final-unpruned-out="$dir/final.unpruned.ar
 run_here "$dir/log/make_lm.log" est-ngram --lang="$lang" --units="$units" --order="$order" \
   --smoothing="$smoothing" --min-count="$min_count" --min-divergence="$min_divergence" --classes="$classes" \
   --prune-threshold="$prune_threshold" --max-ngrams="$max_ngrams" "${more[@]}" \
-  --widen="$widen" --dev-text="${dev:+$dev/text}" "$data/text" "$dir/lm.arpa"
+  --pieces="$pieces" --widen="$widen" --dev-text="${dev:+$dev/text}" "$data/text" "$dir/lm.arpa"
 end_step

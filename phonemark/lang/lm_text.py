@@ -7,6 +7,7 @@ from pathlib import Path
 from phonemark.errors import InputError
 from phonemark.io.modelfile import load_model
 from phonemark.lang.abbreviations import spelled_out
+from phonemark.lang.house_style import HouseStyle
 from phonemark.lang.plain_text import read_sentences
 from phonemark.lang.transcripts import Transcriber
 from phonemark.lm.text import TokenText
@@ -19,13 +20,16 @@ PREPARED_SUFFIX = ".npz"
 def read_lm_text(path: str | Path, transcriber: Transcriber, spoken: Mapping[str, int]) -> TokenText:
     """A file or folder of plain text, or what prepare-lm-text made of one, in the transcriber's units.
 
-    `spoken` counts the transcripts' words, which show how titles are spelled.
+    `spoken` counts the transcripts' words, which show how titles and compounds are spelled.
     """
     if str(path).endswith(PREPARED_SUFFIX):
         text = load_model(path, TokenText)
     else:
         text = clean_text(path, transcriber, spoken)
-    text = text.replaced(lambda word: transcriber.reference([spelled_out(word, spoken)]))
+    style = HouseStyle.of(spoken)
+    text = text.replaced(
+        lambda word: transcriber.reference([spelled_out(part, spoken) for part in style.parts(word)])
+    )
     return text.without_empty_sentences()
 
 

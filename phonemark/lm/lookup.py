@@ -36,7 +36,9 @@ def follow_word(grammar: GrammarArrays, history: int, word: int) -> tuple[float,
     total = 0.0
     while history >= 0:
         end = grammar.first_arc[history + 1]
-        arc = first_not_below(grammar.word, grammar.first_arc[history], end, word)
+        arc = grammar.first_arc[history] + word  # where it is if the state has every word, as a unigram does
+        if arc >= end or grammar.word[arc] != word:
+            arc = first_not_below(grammar.word, grammar.first_arc[history], min(arc, end), word)
         if arc < end and grammar.word[arc] == word:
             return total + grammar.log_prob[arc], grammar.next_state[arc]
         total += grammar.backoff_weight[history]

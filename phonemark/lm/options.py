@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from phonemark.errors import InputError
 from phonemark.option import option
 
+MAX_ORDER = 20
+
 
 @dataclass(frozen=True)
 class NgramOptions:
@@ -14,8 +16,8 @@ class NgramOptions:
     min_divergence: float = option(0.0, "X-gram: keep a history only this far from its back-off, in nats")
 
     def __post_init__(self) -> None:
-        if not 1 <= self.order <= 20:
-            raise InputError(f"--order={self.order}: choose an order from 1 to 20")
+        if not 1 <= self.order <= MAX_ORDER:
+            raise InputError(f"--order={self.order}: choose an order from 1 to {MAX_ORDER}")
 
 
 @dataclass(frozen=True)

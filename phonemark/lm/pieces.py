@@ -31,3 +31,12 @@ def joined(tokens: Iterable[str]) -> list[str]:
             words.append("")
         words[-1] += token.strip(MARK)
     return words
+
+
+def is_piece(token: str) -> bool:
+    return not (starts_word(token) and ends_word(token))
+
+
+def are_among(tokens: Iterable[str]) -> bool:
+    """Whether a vocabulary is one with pieces. Such a one has single letters inside words, like +a+."""
+    return any(len(token) == 3 and token[0] == token[2] == MARK and token[1].isalpha() for token in tokens)
