@@ -12,7 +12,7 @@ from phonemark.arrays import Floats
 from phonemark.errors import InputError
 from phonemark.features.frames import frame_sizes, windowed
 from phonemark.features.lpc import lpc_mel_cepstra
-from phonemark.features.mel import log_mel_energies, mel_cepstra
+from phonemark.features.mel import log_mel_energies, mel_cepstra, root_cepstra
 from phonemark.features.normalize import mean_and_deviation, normalized
 from phonemark.features.options import FeatureOptions, NormalizeOptions
 from phonemark.features.psf import psf_features
@@ -50,6 +50,8 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
             raise InputError(f"--fft-size must lie between 0 and {_LARGEST_FFT}")
         if self.is_psf and (self.dither or self.silence_dither):
             raise InputError(f"--type={self.type} adds no noise, so --dither and --silence-dither must be 0")
+        if self.compression and (self.type != "mfcc" or self.use_energy or not 0 < self.compression <= 1):
+            raise InputError("--compression lies between 0 and 1, and needs --type=mfcc without --use-energy")
         if self.delta_order < 0 or self.delta_window < 1:
             raise InputError("--delta-order must be 0 or more, and --delta-window 1 or more")
 
@@ -96,17 +98,15 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
         samples = audio.samples.astype(np.float32, copy=False)
         frames = np.lib.stride_tricks.sliding_window_view(samples, length)[::shift]
         starts = range(0, len(frames), _FRAMES_AT_ONCE)
-        return np.concatenate(
-            [
-                self._analyse(frames[start : start + _FRAMES_AT_ONCE], audio.rate, seed=start)
-                for start in starts
-            ]
+        feats = np.concatenate(
+            [self._analyse(frames[at : at + _FRAMES_AT_ONCE], audio.rate, seed=at) for at in starts]
         )
+        return root_cepstra(feats, self) if self.compression else feats
 
     def _analyse(self, frames: Floats, rate: int, seed: int) -> Floats:
         """Frames × samples become frames × columns. `seed` is for the dither."""
         prepared, log_energies = windowed(frames, self, seed)
-        feats = _ANALYSES[self.type](prepared, self, rate)
+        feats = _ANALYSES["fbank" if self.compression else self.type](prepared, self, rate)
         if not self.use_energy:
             return feats
         kept = feats if self.is_filter_bank else feats[:, 1:]  # the energy takes the zeroth cepstrum's place
