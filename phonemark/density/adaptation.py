@@ -4,10 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from phonemark.arrays import Ints
 from phonemark.density.fmllr import Statistics, prior_statistics
 from phonemark.density.lda import Projection
 from phonemark.density.mixtures import Mixtures
+from phonemark.density.mllr import regression_classes
 from phonemark.io.modelfile import stored
+
+_REGRESSION_CLASSES = 12
 
 
 @stored("adaptation")
@@ -27,3 +31,8 @@ class Adaptation:
     def prior(self) -> Statistics:
         """The fMLLR statistics that one frame drawn from `target` would give, on average."""
         return prior_statistics(self.target, 1.0)
+
+    @cached_property
+    def regression_classes(self) -> Ints:
+        """For each Gaussian of the target, the class within which its mean is adapted."""
+        return regression_classes(self.target, _REGRESSION_CLASSES)

@@ -30,7 +30,7 @@ def fmllr_statistics(
     quadratic = np.zeros((dim, (dim + 1) * (dim + 2) // 2))
     for start in range(0, len(feats), _FRAMES_AT_ONCE):
         rows = slice(start, start + _FRAMES_AT_ONCE)
-        quadratic -= 2 * (expected[rows, dim + 1 :].T @ _outer_products(extended[rows]))
+        quadratic -= 2 * (expected[rows, dim + 1 :].T @ outer_products(extended[rows]))
     linear = (expected[:, 1 : dim + 1].T @ extended).astype(np.float64)
     return {"frames": weights[units >= 0].sum(dtype=np.float64), "linear": linear, "quadratic": quadratic}
 
@@ -41,7 +41,7 @@ def prior_statistics(target: Mixtures, frames: float) -> Statistics:
     weights = target.weights * frames / target.size
     extended = np.column_stack([target.means, np.ones(len(weights))]).astype(np.float32)
     precisions = (weights[:, None] / target.variances).astype(np.float32)
-    quadratic = (precisions.T @ _outer_products(extended)).astype(np.float64)
+    quadratic = (precisions.T @ outer_products(extended)).astype(np.float64)
     diagonal = np.cumsum(np.arange(1, dim + 1)) - 1
     quadratic[:, diagonal] += precisions.T @ target.variances
     linear = ((precisions * target.means).T @ extended).astype(np.float64)
@@ -62,7 +62,7 @@ def estimate_transform(*parts: Statistics) -> Floats:
 
 
 @kernel(fastmath=True)
-def _outer_products(vectors: Floats) -> Floats:
+def outer_products(vectors: Floats) -> Floats:
     """The lower triangle of ξ ξᵀ for each row ξ."""
     dim = vectors.shape[1]
     products = np.empty((len(vectors), dim * (dim + 1) // 2), np.float32)

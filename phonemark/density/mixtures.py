@@ -22,6 +22,11 @@ class Moments(NamedTuple):
     variances: Floats
 
 
+_MANY_GAUSSIANS = 8000  # more are scored in tiles, which stay in the processor's cache
+_TILE_FRAMES = 512
+_TILE_UNITS = 64
+
+
 @stored("mixtures")
 @dataclass
 class Mixtures:
@@ -77,8 +82,17 @@ class Mixtures:
         first, coefficients, frames = _selected_operands(
             self.first, self.coefficients, plain(units, int), plain(feats)
         )
-        peaks, sums = _sum_exponentials(coefficients @ frames.T, first)
-        return _add_transposed(peaks, np.log(sums, out=sums))
+        if len(coefficients) <= _MANY_GAUSSIANS:
+            return _log_likelihoods(coefficients, frames, first)
+        scores = np.empty((len(feats), len(units)), np.float32)
+        for time in range(0, len(feats), _TILE_FRAMES):
+            for unit in range(0, len(units), _TILE_UNITS):
+                edges = first[unit : unit + _TILE_UNITS + 1]
+                tile = _log_likelihoods(
+                    coefficients[edges[0] : edges[-1]], frames[time : time + _TILE_FRAMES], edges - edges[0]
+                )
+                scores[time : time + _TILE_FRAMES, unit : unit + _TILE_UNITS] = tile
+        return scores
 
     def accumulate(self, feats: Floats, units: Ints) -> Floats:
         """Statistics of frames whose units are known; frames of unit -1 are left out."""
@@ -129,6 +143,12 @@ class Mixtures:
         means = (self.means[rows] + steps * np.sqrt(self.variances[rows])).astype(np.float32)
         first = np.append(0, np.cumsum(np.bincount(self.owners[rows], minlength=self.size)))
         return Mixtures(first, self.weights[rows] / np.repeat(copies, copies), means, self.variances[rows])
+
+
+def _log_likelihoods(coefficients: Floats, frames: Floats, first: Ints) -> Floats:
+    """Frames × units, from the Gaussians' coefficients and the frames' powers."""
+    peaks, sums = _sum_exponentials(coefficients @ frames.T, first)
+    return _add_transposed(peaks, np.log(sums, out=sums))
 
 
 def powers(feats: Floats) -> Floats:

@@ -5,6 +5,7 @@ from scipy.optimize import minimize
 from phonemark.density.fmllr import estimate_transform, fmllr_statistics, prior_statistics
 from phonemark.density.lda import discriminants, scatter_statistics
 from phonemark.density.mixtures import Mixtures
+from phonemark.density.mllr import with_adapted_means
 from phonemark.density.splice import splice
 
 
@@ -49,3 +50,31 @@ def test_lda_finds_fishers_direction():
 def test_a_window_stays_inside_its_utterance():
     spliced = splice(np.arange(5.0)[:, None], np.array([0, 2, 5]), np.array([-1, 1]))
     assert spliced.tolist() == [[0, 1], [0, 1], [2, 3], [2, 4], [3, 4]]
+
+
+def test_adapted_means_are_each_classs_weighted_regression_and_the_prior_steadies_them():
+    random = np.random.default_rng(2)
+    means, variances = random.normal(size=(40, 3)).astype("f"), random.uniform(0.5, 2, (40, 3)).astype("f")
+    model, classes = Mixtures(np.arange(41), np.ones(40), means, variances), np.arange(40) % 2
+    units = random.integers(0, 40, 3000)
+    feats = means[units] * (1 + classes[units, None]) + 1 + random.normal(size=(3000, 3))
+    stats = model.accumulate(feats, units)
+    adapted = with_adapted_means(model, stats, classes, 0.0).means
+    extended = np.column_stack([means, np.ones(40)])
+    for own, column in np.ndindex(2, 3):
+        rows = np.flatnonzero(classes[units] == own)
+        weights = variances[units[rows], column] ** -0.5
+        fit = np.linalg.lstsq(extended[units[rows]] * weights[:, None], feats[rows, column] * weights)[0]
+        assert adapted[classes == own, column] == pytest.approx(extended[classes == own] @ fit, abs=2e-3)
+    assert with_adapted_means(model, stats, classes, 1e7).means == pytest.approx(means, abs=2e-3)
+
+
+def test_many_gaussians_score_in_tiles_as_they_do_at_once(monkeypatch):
+    random = np.random.default_rng(3)
+    first = np.append(0, np.cumsum(random.integers(1, 5, 150)))
+    shape = first[-1], 3
+    model = Mixtures(first, np.full(first[-1], 0.4), random.normal(size=shape), random.uniform(0.5, 2, shape))
+    feats, units = random.normal(size=(700, 3)).astype("f"), random.permutation(150)[:140]
+    at_once = model.scores(feats, units)
+    monkeypatch.setattr("phonemark.density.mixtures._MANY_GAUSSIANS", 0)
+    assert model.scores(feats, units) == pytest.approx(at_once, abs=1e-4)
