@@ -17,12 +17,13 @@ from phonemark.alignment.suspects import doubts
 from phonemark.alignment.tiers import Tiers, tiers_of
 from phonemark.alignment.timing import align_block
 from phonemark.arrays import Floats
-from phonemark.decoding.recognition import recognize
+from phonemark.decoding.recognition import recognised_words, recognize
 from phonemark.errors import InputError
-from phonemark.io.audio import FULL_SCALE, RATES, Audio, audio_header, read_audio
+from phonemark.io.audio import FULL_SCALE, RATES, Audio, Mixer, audio_header, read_audio
 from phonemark.io.ctm import Interval
 from phonemark.io.modelfile import save_model
 from phonemark.io.text import tokens
+from phonemark.lang.guessing import with_guesses
 from phonemark.lang.lexicon import Lexicon
 from phonemark.lang.symbols import is_tag
 from phonemark.lang.transcripts import count_words
@@ -53,7 +54,7 @@ class Alignment:
     _tiers: Tiers = field(repr=False)
 
     def write_textgrid(self, path: FilePath) -> None:
-        """A TextGrid with the tiers words, phones, utterances and points."""
+        """A TextGrid with the tiers words, phones, utterances and points; a name in .eaf gives ELAN."""
         write_tiers(Path(path), self.duration, [self._tiers])
 
 
@@ -94,8 +95,8 @@ class Model:
             return [rankings[key][0][0] if rankings[key] else "" for key in keys]
         if graph is None:
             raise InputError("the model has no graph, so it only aligns; train with --task words or phones")
-        paths = recognize(Block.of(keys, self._bundle.normalize(raw), "speaker"), model, graph)
-        return [" ".join(graph.words(paths[key][0])) if paths[key] else "" for key in keys]
+        found = recognize(Block.of(keys, self._bundle.normalize(raw), "speaker"), model, graph)
+        return [" ".join(recognised_words(found[key], graph)) for key in keys]
 
     def align(
         self,
@@ -118,6 +119,7 @@ class Model:
         words = tokens(unicodedata.normalize("NFC", text if isinstance(text, str) else " ".join(text)))
         if not words or (lexicon.normalizer and not any(map(any, map(lexicon.readings, words)))):
             raise InputError("the text has no words")
+        lexicon = with_guesses(lexicon, lexicon.split(words))
         raw, duration = self._features(sound, rate)
         block = Block.of(["sound"], self._bundle.normalize([raw]), "speaker")
         block.transcripts = [words if lexicon.normalizer else [_listed_form(word, lexicon) for word in words]]
@@ -125,7 +127,9 @@ class Model:
         if isinstance(timing, str):
             raise InputError(f"the audio {timing}")
         tiers = tiers_of(timing, lexicon, words, 0.0, duration)
-        warnings = doubts(timing) + _unknown_words(block.transcripts[0], lexicon)
+        warnings = (
+            doubts(timing) + _unknown_words(block.transcripts[0], lexicon) + _guessed_words(words, lexicon)
+        )
         confidence = tiers.utterance.confidence or 0.0
         return Alignment(duration, tiers.words, tiers.phones, tiers.points, confidence, warnings, tiers)
 
@@ -171,7 +175,11 @@ def _as_audio(samples: NDArray[Any], rate: int | None, channel: int | None) -> A
         raise InputError("the array has more channels than samples; transpose it")
     scale = FULL_SCALE if samples.dtype.kind == "f" else FULL_SCALE / -np.iinfo(samples.dtype).min
     if samples.ndim == 2:
-        samples = samples.mean(axis=1) if channel is None else samples[:, min(channel, samples.shape[1] - 1)]
+        samples = (
+            Mixer("the array").mix(samples.astype(np.float32))
+            if channel is None
+            else samples[:, min(channel, samples.shape[1] - 1)]
+        )
     if not (np.abs(samples) < 1e10).all():
         raise InputError("the array holds samples that are not finite numbers")
     return Audio(samples.astype(np.float32) * np.float32(scale), int(rate))
@@ -183,6 +191,14 @@ def _unknown_words(words: list[str], lexicon: Lexicon) -> list[str]:
     more = f" and {len(unknown) - _MOST_NAMED} more" if len(unknown) > _MOST_NAMED else ""
     named = " ".join(unknown[:_MOST_NAMED])
     return [f"no pronunciation for {named}{more}{lexicon.advice_on(unknown)}"] if unknown else []
+
+
+def _guessed_words(words: list[str], lexicon: Lexicon) -> list[str]:
+    """A warning that gives their phones, if there are any."""
+    guessed = sorted(set(lexicon.said(words)).intersection(lexicon.guessed))
+    named = ", ".join(f"{word} ({' '.join(lexicon.phone_names(word)[0])})" for word in guessed[:_MOST_NAMED])
+    more = f" and {len(guessed) - _MOST_NAMED} more" if len(guessed) > _MOST_NAMED else ""
+    return [f"guessed the pronunciation of {named}{more}"] if guessed else []
 
 
 def _listed_form(word: str, lexicon: Lexicon) -> str:

@@ -2,13 +2,16 @@
 # Recognise a data dir with a model and its graph, into <dir>/hyp.txt and hyp.ctm.
 # Usage: steps/decode.sh [options] <model> <graph> <data> <dir>
 # Example: steps/decode.sh exp/dph/final.mdl exp/dph/graph data/test exp/dph/decode_test_words
-config= # options of decode-onepass
+lattices=false # also write lat.gz and words.txt, and put confidences in hyp.ctm
+config=        # options of decode-onepass
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 4 "$@"
 model=$1 graph=$2 data=$3 dir=$4
 
 begin_step "$dir" "$model" "$graph" "$data"
-rm -rf "$dir/scoring"
+rm -rf "$dir/scoring" "$dir/lat.gz"
+outputs=(--ctm="$dir/hyp.ctm")
+if $lattices; then outputs+=(--lattices="ark:$dir/lat.gz" --word-table="$dir/words.txt"); fi
 run_on_corpus "$data" "$dir/log/decode.log" decode-onepass --config="$config" --model="$model" \
-  --ctm="$dir/hyp.ctm" "$graph" "scp:$data/feats.scp" "ark,t:$dir/hyp.txt"
+  "${outputs[@]}" "$graph" "scp:$data/feats.scp" "ark,t:$dir/hyp.txt"
 end_step

@@ -5,19 +5,22 @@
 units=words  # words or phones
 grammar=arpa # arpa; or free, sentences or connectivity, from a file of transcripts (free takes "all" too); or keywords
 dev=         # development data dir
+like=        # a tuned graph whose weights to take
+counts=      # from count-pronunciations, to weigh pronunciations and pauses
 config=      # options of make-graph
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 4 "$@"
 model=$1 lang=$2 source=$3 dir=$4
 
 begin_step "$dir" "$model" "$lang" "$source" "$dev"
+rm -f "$dir/guessed.txt"
 run_here "$dir/log/make_graph.log" make-graph --config="$config" --units="$units" --grammar="$grammar" \
-  "$model" "$lang" "$source" "$dir/graph"
+  --like="$like" --pronunciations="$counts" --guessed="$dir/guessed.txt" "$model" "$lang" "$source" "$dir/graph"
 if [ -n "$dev" ]; then
-  text=ark:$dev/text keywords=false
+  text=ark:$dev/text keywords=false read_by=$lang
   [ "$grammar" != keywords ] || keywords=true
-  [ "$units" = words ] || text="ark:words-to-phones $(printf '%q %q' "$lang" "$text") ark,t:- |"
+  [ "$units" = words ] || text="ark:words-to-phones $(printf '%q %q' "$lang" "$text") ark,t:- |" read_by=
   run_on_corpus "$dev" "$dir/log/tune.log" tune-graph --keywords-only="$keywords" --table="$dir/weights.tsv" \
-    "$model" "$dir/graph" "scp:$dev/feats.scp" "$text" "$dir/graph" "ark,t:$dir/hyp.txt"
+    --lang="$read_by" "$model" "$dir/graph" "scp:$dev/feats.scp" "$text" "$dir/graph" "ark,t:$dir/hyp.txt"
 fi
 end_step

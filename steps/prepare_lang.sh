@@ -6,6 +6,7 @@ lexicon=                   # a lexicon file or a Kaldi dict dir
 rules=                     # spelling rules and constraints: a file, or japanese or spanish
 phone_transcripts=false    # the transcripts are phone strings
 first_pronunciations=false # keep only the first pronunciation of each word
+g2p=false                  # learn from the lexicon to guess the words that it lacks
 fold_case=false            # words that differ only in case are one word, even if both are listed
 language=                  # a code like en or pt-BR; it decides case, and how numerals are read
 letter_marks=auto          # the punctuation that stands for sounds, such as ': or none
@@ -20,5 +21,5 @@ begin_step "$lang" "$data/text" "$lexicon" "$rules" "$lm" "$extra_text"
 run_here "$lang/log/prepare_lang.log" prepare-lang --lexicon="$lexicon" --rules="$rules" \
   --phone-transcripts="$phone_transcripts" --first-pronunciations="$first_pronunciations" \
   --fold-case="$fold_case" --language="$language" --letter-marks="$letter_marks" \
-  --strip-stress="$strip_stress" --lm="$lm" --extra-text="$extra_text" "$data/text" "$lang"
+  --strip-stress="$strip_stress" --g2p="$g2p" --lm="$lm" --extra-text="$extra_text" "$data/text" "$lang"
 end_step

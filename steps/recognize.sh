@@ -8,6 +8,9 @@ grammar=arpa            # arpa; or free, sentences or connectivity, from a file 
 dev=data/dev            # development data dir; empty keeps the model's own weights
 variant=                # a name for this way of decoding
 any_pronunciation=false # score phones against the nearest pronunciation, not the first
+final_lm=               # an ARPA model that has learned the development text too, for the test data
+pronunciations=         # counts from count_pronunciations.sh, to weigh pronunciations and pauses
+lattices=false          # keep the test data's lattices, and give its words confidences
 graph_config=           # options of make-graph
 config=                 # options of decode-onepass
 . "$(dirname "$0")/../utils/step.sh"
@@ -18,12 +21,17 @@ shift 3
 task=$units${variant:+_$variant}
 tuned=$dir/${dev:+decode_dev_}$task
 [ -n "$dev" ] || tuned=$dir/graph_$task
-steps/make_graph.sh --units "$units" --grammar "$grammar" --dev "$dev" --config "$graph_config" \
-  "$(trained_model "$dir")" "$lang" "$source" "$tuned"
-[ -n "$variant" ] || ln -sfn "$(basename "$tuned")/graph" "$dir/graph"
+making=(--units "$units" --grammar "$grammar" --config "$graph_config" ${pronunciations:+--counts "$pronunciations"})
+steps/make_graph.sh "${making[@]}" --dev "$dev" "$(trained_model "$dir")" "$lang" "$source" "$tuned"
 [ -z "$dev" ] || steps/score.sh --any-pronunciation "$any_pronunciation" "$dev" "$lang" "$tuned"
+final=$tuned
+if [ -n "$final_lm" ] || [ -f "$dir/regrown" ]; then
+  final=$dir/final_graph_$task
+  steps/make_graph.sh "${making[@]}" --like "$tuned/graph" "$dir/final.mdl" "$lang" "${final_lm:-$source}" "$final"
+fi
+[ -n "$variant" ] || ln -sfn "$(basename "$final")/graph" "$dir/graph"
 for data in "$@"; do
   decoded=$dir/decode_$(basename "$data")_$task
-  steps/decode.sh --config "$config" "$dir/final.mdl" "$tuned/graph" "$data" "$decoded"
+  steps/decode.sh --config "$config" --lattices "$lattices" "$dir/final.mdl" "$final/graph" "$data" "$decoded"
   steps/score.sh --any-pronunciation "$any_pronunciation" "$data" "$lang" "$decoded"
 done

@@ -12,5 +12,6 @@ begin_step "$dir" "$data" "$model" "$from/ali.ark"
 run_on_corpus "$data" "$dir/log/train.log" est-net --config="$config" --checkpoint="$dir/checkpoint" \
   --curve="$dir/curves/cross_entropy.tsv" "$model" "scp:$data/feats.scp" "ark:$from/ali.ark" \
   "$dir/trained.mdl"
+cp "$from/ali.ark" "$dir/ali.ark" # the units are the same
 publish_model "$dir"
 end_step

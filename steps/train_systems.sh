@@ -47,7 +47,18 @@ build() {
   esac
   built+=" $1"
 }
+
+# Where much was held out, the trees and transforms of sat have missed it, and are worth growing again.
+held_out_much() {
+  [ "$task" = words ] && [ -f "$all/utt2num_frames" ] && [ -f "$data/utt2num_frames" ] &&
+    awk 'NR == FNR { all += $2; next } { seen += $2 } END { exit (seen > 0.85 * all) }' {"$all","$data"}/utt2num_frames
+}
+
 for system in "$@"; do
   build "$system"
-  [ -z "$all" ] || [ ! -f "exp/$system/trained.mdl" ] || steps/refit.sh "$all" "$lang" "exp/$system"
+  if [ -n "$all" ] && [ -f "exp/$system/trained.mdl" ]; then
+    regrow=false
+    if [ "$system" = sat ] && held_out_much; then regrow=true; fi
+    steps/refit.sh --regrow $regrow "$all" "$lang" "exp/$system"
+  fi
 done

@@ -8,6 +8,7 @@ train=                  # data dir with wav.scp and text
 test=                   # data dir with wav.scp; with text it is scored too
 systems=                # built with what they need; by default the best chain for the task
 lexicon=                # a lexicon or a Kaldi dict dir; without it words are spelled by their letters
+g2p=true                # learn from the lexicon to guess the words that it lacks
 rules=                  # spelling rules in place of a lexicon: a file, or japanese or spanish
 phone_transcripts=false # the transcripts are strings of phones
 fold_case=false         # words that differ only in case are one word, even if both are listed
@@ -15,23 +16,30 @@ language=               # a code like en or pt-BR; it decides case, and how nume
 letter_marks=auto       # the punctuation that stands for sounds, such as ': or none
 strip_stress=false      # remove stress digits and marks from the lexicon's phones
 lm=                     # ARPA model of words, or of phones for that task; by default one is estimated
+lm_text=                # a file or folder of plain text, from which the estimated model learns too
+pieces=auto             # of words, so that any word can be written: auto, beside, alone or none
 lm_order=               # of the estimated model; by default 3 for words, 4 for phones, 2 for stable points
 feats_config=           # options of compute-feats; by default conf/feats.conf
+lattices=false          # keep the test data's lattices, and give its words confidences
+elan=false              # align: write ELAN files too
 boundaries=             # align: CTM file or folder of TextGrids whose phone boundaries seed training
 reference=              # align: the same forms, to score against; never used in training
 . "$(dirname "$0")/utils/recipe.sh"
 
 [ -n "$train" ] || die "--train DATA_DIR is needed; see --help"
 case $task in
-  words) allowed=$RECOGNISERS best="sat net" order=3 ;;
-  phones) allowed=$RECOGNISERS best="sat net" order=4 ;;
+  words) allowed=$RECOGNISERS best="sat net" dev_words=2000 ;;
+  phones) allowed=$RECOGNISERS best="sat net" dev_words=0 ;;
   isolated) allowed=plsl best=plsl ;;
   align) allowed="$RECOGNISERS aligner" best=aligner ;;
   *) die "--task must be phones, words, isolated or align, not '$task'" ;;
 esac
 choose_systems "${systems:-$best}" "$allowed"
+[ -z "$lm_text" ] || [[ -z $lm && $task =~ ^(words|phones)$ ]] ||
+  die "--lm-text is for the tasks words and phones, and does not go with --lm; mix-arpa joins two models"
+[[ $pieces =~ ^(auto|beside|alone|none)$ ]] || die "--pieces must be auto, beside, alone or none, not '$pieces'"
 [ ! -f "$rules" ] || rules=$(absolute "$rules")
-start_recipe train test lexicon lm feats_config boundaries reference
+start_recipe train test lexicon lm lm_text feats_config boundaries reference
 
 # Recognisers hold some training data out to choose their weights on.
 case $task in
@@ -47,27 +55,32 @@ fi
 
 if stage 1 "Features"; then
   if [ "$task" != isolated ] && [ "${systems[*]}" != aligner ]; then # those two make their own
+    config=${feats_config:-$recipe/conf/feats.conf}
+    if [ -n "$dev" ] && [ -z "$feats_config" ]; then
+      steps/choose_feats.sh $whole "$config" data/feats
+      config=data/feats/feats.conf
+    fi
     for data in $whole $tested; do
-      steps/make_feats.sh --feats-config "${feats_config:-$recipe/conf/feats.conf}" "$data"
+      steps/make_feats.sh --feats-config "$config" "$data"
     done
   fi
-  [ -z "$dev" ] || steps/cut_dev.sh $whole data/train $dev
+  [ -z "$dev" ] || steps/cut_dev.sh --words "$dev_words" $whole data/train $dev
 fi
 
 if stage 2 "Lexicon and language model"; then
   spelling=(--lexicon "$lexicon" --rules "$rules" --phone-transcripts "$phone_transcripts" --fold-case "$fold_case"
-    --language "$language" --letter-marks "$letter_marks" --strip-stress "$strip_stress")
+    --language "$language" --letter-marks "$letter_marks" --strip-stress "$strip_stress" --g2p "$g2p")
   case $task in
     words) steps/prepare_lang.sh "${spelling[@]}" --lm "$lm" $whole data/lang ;;
     phones) steps/prepare_lang.sh "${spelling[@]}" --first-pronunciations true $whole data/lang ;;
     align) steps/prepare_lang.sh "${spelling[@]}" --extra-text "${tested:+$tested/text}" $whole data/lang ;;
   esac
-  if [ -n "$dev" ] && [ -z "$lm" ]; then
-    widen=true # to words that the text lacks, unless the lexicon is a whole language's
-    [ "$(wc -l <data/lang/lexiconp.txt)" -le 30000 ] || widen=false
-    steps/make_lm.sh --units "$task" --order "${lm_order:-$order}" --widen $widen --dev $dev \
-      data/train data/lang data/lm
-    [ "$task" = words ] || steps/make_lm.sh --units phones --order "${lm_order:-2}" data/train data/lang data/bigram
+  modelling=(--dev "$dev" --lm-text "$lm_text")
+  if [ "$task" = words ] && [ -z "$lm" ]; then
+    steps/make_word_lm.sh "${modelling[@]}" --order "${lm_order:-3}" --pieces "$pieces" data/train data/lang data/lm
+  elif [ "$task" = phones ] && [ -z "$lm" ]; then
+    steps/make_lm.sh "${modelling[@]}" --units phones --order "${lm_order:-4}" data/train data/lang data/lm
+    steps/make_lm.sh --units phones --order "${lm_order:-2}" data/train data/lang data/bigram
   fi
 fi
 
@@ -83,14 +96,16 @@ fi
 if stage 4 "Recognise or align"; then
   for system in "${systems[@]}"; do
     case $task in
-      words) steps/recognize.sh "exp/$system" data/lang "${lm:-data/lm/lm.arpa}" ${tested:+"$tested"} ;;
+      words) steps/recognize_words.sh --lattices "$lattices" "exp/$system" data/lang "${lm:-data/lm}" ${tested:+"$tested"} ;;
       phones)
-        steps/recognize.sh --units phones "exp/$system" data/lang "${lm:-$(phone_lm "$system")}" ${tested:+"$tested"}
+        steps/recognize.sh --units phones --lattices "$lattices" "exp/$system" data/lang \
+          "${lm:-$(phone_lm "$system")}" ${tested:+"$tested"}
         ;;
       isolated) [ -z "$test" ] || steps/decode_plsl.sh exp/plsl data/test exp/plsl/decode_test_words ;;
       align)
         for set in train ${test:+test}; do
-          steps/align.sh --reference "$reference" "data/$set" data/lang "exp/$system" "exp/$system/ali_$set"
+          steps/align.sh --reference "$reference" --elan "$elan" \
+            "data/$set" data/lang "exp/$system" "exp/$system/ali_$set"
         done
         ;;
     esac

@@ -6,7 +6,6 @@ import numpy as np
 
 from phonemark.adaptation.options import SatOptions, iterations_in
 from phonemark.adaptation.speakers import adapt_speakers, frame_weights
-from phonemark.adaptation.speakers import adapt_to as adapt_to
 from phonemark.arrays import Floats, Ints
 from phonemark.density.adaptation import Adaptation
 from phonemark.density.fmllr import Statistics, estimate_transform, fmllr_statistics, prior_statistics

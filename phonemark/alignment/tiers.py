@@ -37,7 +37,7 @@ _NO_LENGTH = 0.002  # seconds
 
 def tiers_of(timing: Timing, lexicon: Lexicon, words: Sequence[str], start: float, end: float) -> Tiers:
     """For an utterance that lies from `start` to `end` in its recording. Words keep their spelling."""
-    written = [_unbroken(word) for word in lexicon.split(words)]
+    written = lexicon.split(words)
     timed = _timed_phones(timing, lexicon, written, start, end)
     word_tier = [
         _joined([each.interval for each in run], written[position])
@@ -51,11 +51,6 @@ def tiers_of(timing: Timing, lexicon: Lexicon, words: Sequence[str], start: floa
         points=[_point(each) for each in timed if each.phone != SILENCE_ID],
         owners=[written[each.position] if each.position >= 0 else "" for each in timed],
     )
-
-
-def _unbroken(word: str) -> str:
-    """A field of a CTM file cannot hold a space."""
-    return word.replace(" ", "_")
 
 
 def _timed_phones(

@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from phonemark.decoding.recognition import try_weights
+from phonemark.decoding.tuning import Development, Weights
 from phonemark.errors import InputError
-from phonemark.evaluate.errors import count_errors
 from phonemark.lm.grammar import Grammar
 from phonemark.msp.estimation import parts_of
 from phonemark.msp.moves import frame_ms
@@ -61,10 +60,8 @@ def lowest_error_rate(
     references: Mapping[str, list[str]],
     weights: list[tuple[float, float]],
 ) -> float:
-    """The phone error rate with the best of some pairs (lm_weight, insertion_penalty)."""
-    graph = phone_graph(model, grammar)
-    texts: list[dict[str, list[str]]] = [{} for _ in weights]
-    for found in corpus.map(try_weights, model, graph, weights, corpus.threads_a_block):
-        for text, of_block in zip(texts, found, strict=True):
-            text.update(of_block)
-    return min(count_errors(references, text).rate for text in texts)
+    """The least phone error of some pairs (lm_weight, insertion_penalty); the middle one decodes."""
+    lm_weight, penalty = weights[len(weights) // 2]
+    graph = phone_graph(model, grammar).with_options(lm_weight=lm_weight, insertion_penalty=penalty)
+    development = Development.of(corpus, model, graph, references)
+    return min(development.error_rate(development.best_texts(Weights(*pair))) for pair in weights)

@@ -5,10 +5,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from phonemark.decoding.choosing import choose_words
 from phonemark.decoding.lattices import WordLattice
 from phonemark.evaluate.confidences import calibration_error, normalized_cross_entropy, right_words
 from phonemark.evaluate.errors import sentence_errors
+from phonemark.lang.transcripts import Transcriber
+from phonemark.lattice.lattice import Lattice
 from phonemark.lattice.oracle import oracle_errors
+from phonemark.search.decoding_graph import DecodingGraph
 
 
 class LatticeQuality:
@@ -22,24 +26,28 @@ class LatticeQuality:
         self._is_right: list[bool] = []
         self._confidences: dict[str, list[float]] = {}
 
-    def add(self, of_words: WordLattice, reference: Sequence[str]) -> None:
-        lattice = of_words.lattice
+    def add(
+        self, lattice: Lattice, graph: DecodingGraph, transcriber: Transcriber, reference: Sequence[str]
+    ) -> None:
         self._words += len(reference)
         self._frames += int(lattice.frames[-1])
         self._arc_frames += int(lattice.durations.sum())
 
-        best = of_words.chosen()
-        for name, chosen in ("best path", best), ("minimum risk", of_words.chosen(minimum_risk=True)):
-            self._errors[name] += sentence_errors(reference, of_words.spelled(chosen.word)).errors
+        best = choose_words(lattice, graph)
+        for name, chosen in (
+            ("best path", best),
+            ("minimum risk", choose_words(lattice, graph, minimum_risk=True)),
+        ):
+            self._errors[name] += sentence_errors(reference, transcriber.hypothesis(chosen.words)).errors
+        of_words = WordLattice.of(lattice, graph).respelled(transcriber)
         numbers = {word: number for number, word in enumerate(of_words.words)}
-        self._errors["oracle"] += oracle_errors(
-            lattice, [numbers.get(word, len(numbers)) for word in reference]
-        )
+        said = [numbers.get(word, len(numbers)) for word in reference]
+        self._errors["oracle"] += oracle_errors(of_words.lattice, said)
 
-        self._is_right += right_words(reference, of_words.spelled(best.word))
-        self._confidences.setdefault("Posteriors", []).extend(best.posterior)
-        if of_words.calibration:
-            self._confidences.setdefault("Calibrated", []).extend(of_words.calibration.confidences(best))
+        self._is_right += right_words(reference, best.scored_by(transcriber.hypothesis).words)
+        self._confidences.setdefault("Posteriors", []).extend(best.timed.posterior)
+        if graph.calibration:
+            self._confidences.setdefault("Calibrated", []).extend(graph.calibration.confidences(best.timed))
 
     def lines(self) -> Iterator[str]:
         yield f"Density {self._arc_frames / max(self._frames, 1):.1f} arcs across a frame"

@@ -1,112 +1,82 @@
-"""From a block of features to words, adapting to each speaker on the way if the model can."""
+"""From tables of features or scores to words."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-from phonemark.adaptation.speakers import adapt_to
-from phonemark.arrays import Floats
+from phonemark.decoding.choosing import timed_words
+from phonemark.decoding.passes import adapted, decode_utterances
 from phonemark.errors import InputError
+from phonemark.io.ctm import Interval
 from phonemark.io.tables import read_table, read_utt2spk
 from phonemark.search.alignment import Hypothesis
 from phonemark.search.decoding_graph import DecodingGraph
-from phonemark.search.model import AcousticModel, Density, score_pieces
-from phonemark.search.options import SearchOptions
-from phonemark.training.alignments import set_alignments
+from phonemark.search.model import FRAMES_AT_ONCE, AcousticModel
+from phonemark.search.timing import word_intervals
 from phonemark.training.blocks import Block
-from phonemark.training.corpus import Corpus, in_threads
+from phonemark.training.corpus import Corpus
 from phonemark.training.options import CorpusOptions
 from phonemark.training.progress import with_progress
 from phonemark.training.streams import map_stream
-from phonemark.training.viterbi import model_feats
-
-_ADAPTING = SearchOptions(lm_weight=12.0, beam=11.0, max_active=2000)  # a rough transcript is enough
-
-
-def adapted_feats(
-    block: Block, model: AcousticModel, graph: DecodingGraph | None, threads: int = 1
-) -> Floats:
-    """The frames that the model's density scores; a model that adapts recognises them first."""
-
-    def align(scorer: AcousticModel, feats: Floats) -> None:
-        assert graph is not None
-        found = _decode(block.split(feats), scorer.density, graph, [_ADAPTING], threads)
-        set_alignments(block, [paths[0].alignment if paths else None for (paths,) in found])
-
-    model.check_dim(block.feats.shape[1])
-    adapt_to(block, model, align)
-    return model_feats(block, model)
 
 
 def recognize(
-    block: Block, model: AcousticModel, graph: DecodingGraph, threads: int = 1
-) -> dict[str, list[Hypothesis]]:
-    """The best paths of each utterance."""
-    utterances = block.split(adapted_feats(block, model, graph, threads))
-    found = _decode(utterances, model.density, graph, [graph.options], threads)
-    return {key: paths for key, (paths,) in zip(block.keys, found, strict=True)}
+    block: Block, model: AcousticModel, graph: DecodingGraph, keeps_lattices: bool = False, threads: int = 1
+) -> dict[str, Hypothesis | None]:
+    """The best path of each utterance, with its lattice if that is asked for or the options need it."""
+    found = decode_utterances(
+        adapted(block, model, graph, threads), graph, graph.options, keeps_lattices, threads
+    )
+    return dict(zip(block.keys, found, strict=True))
 
 
 def recognize_features(
-    rspecifier: str, model: AcousticModel, graph: DecodingGraph, options: CorpusOptions
-) -> Iterator[tuple[str, list[Hypothesis]]]:
-    """The paths for each record, in the table's order. An archive or a pipe is taken as it comes."""
-    if rspecifier.startswith("scp"):
-        corpus = Corpus(rspecifier, options=options)
-        parts = corpus.map(recognize, model, graph, corpus.threads_a_block)
-        parts = with_progress(parts, [block.frames for block in corpus.blocks], "decoding")
-        found = {key: paths for part in parts for key, paths in part.items()}
-        yield from ((key, found.get(key, [])) for key in corpus.table)
-    else:
+    rspecifier: str, model: AcousticModel, graph: DecodingGraph, options: CorpusOptions, keeps_lattices: bool
+) -> Iterator[tuple[str, Hypothesis | None]]:
+    """The same for each record, in the table's order. An archive or a pipe is taken as it comes."""
+    if not rspecifier.startswith("scp"):
         utt2spk = read_utt2spk(options.utt2spk) if model.adaptation else {}
+        records = read_table(rspecifier)
         yield from map_stream(
-            lambda block: recognize(block, model, graph), read_table(rspecifier), utt2spk, options.nj
+            lambda block: recognize(block, model, graph, keeps_lattices), records, utt2spk, options.nj
         )
+        return
+    corpus = Corpus(rspecifier, options=options)
+    parts = corpus.map(recognize, model, graph, keeps_lattices, corpus.threads_a_block)
+    parts = with_progress(parts, [block.frames for block in corpus.blocks], "decoding")
+    usable = set(corpus.keys)
+    waiting: dict[str, Hypothesis | None] = {}
+    for key in corpus.table:
+        while key in usable and key not in waiting:
+            waiting |= next(parts)
+        yield key, waiting.pop(key, None)
+    next(parts, None)  # lets a cluster's jobs clear up
 
 
-def recognize_scores(rspecifier: str, graph: DecodingGraph) -> Iterator[tuple[str, list[Hypothesis]]]:
-    """The paths for each matrix of frames × all the model's units."""
+def recognize_scores(
+    rspecifier: str, graph: DecodingGraph, keeps_lattices: bool
+) -> Iterator[tuple[str, Hypothesis | None]]:
+    """The same for each matrix of frames × all the model's units."""
+    decoder = graph.decoder(keeps_lattice=keeps_lattices)
     for key, scores in read_table(rspecifier):
         if scores.size and scores.shape[1:] != (graph.model_units,):
             raise InputError(
                 f"{rspecifier}: {key} has {scores.shape[-1]} columns but the graph's model has "
                 f"{graph.model_units} units; give scores from that model, or features and --model"
             )
-        yield key, graph.decode([scores[:, graph.graph.units]]) if scores.size else []
+        starts = range(0, len(scores), FRAMES_AT_ONCE)  # as `score_pieces` cuts them
+        yield (
+            key,
+            decoder.decode(scores[start : start + FRAMES_AT_ONCE, graph.graph.units] for start in starts),
+        )
 
 
-def try_weights(
-    block: Block,
-    model: AcousticModel,
-    graph: DecodingGraph,
-    weights: list[tuple[float, float]],
-    threads: int = 1,
-) -> list[dict[str, list[str]]]:
-    """The best words for each (lm_weight, insertion_penalty), scoring the frames only once."""
-    trials = [
-        replace(graph.options, lm_weight=weight, insertion_penalty=penalty) for weight, penalty in weights
-    ]
-    utterances = block.split(adapted_feats(block, model, graph, threads))
-    texts: list[dict[str, list[str]]] = [{} for _ in trials]
-    for key, found in zip(
-        block.keys, _decode(utterances, model.density, graph, trials, threads), strict=True
-    ):
-        for text, paths in zip(texts, found, strict=True):
-            text[key] = graph.words(paths[0]) if paths else []
-    return texts
+def recognised_intervals(found: Hypothesis, graph: DecodingGraph) -> list[Interval]:
+    """The words with their times, and if there is a lattice, with their confidences."""
+    if found.lattice is not None:
+        return timed_words(found.lattice, graph, graph.options.minimum_risk)
+    return word_intervals(found, graph)
 
 
-def _decode(
-    utterances: list[Floats],
-    density: Density,
-    graph: DecodingGraph,
-    trials: list[SearchOptions],
-    threads: int,
-) -> Iterator[list[list[Hypothesis]]]:
-    """For each utterance, the paths found with each of the options."""
-
-    def decode(feats: Floats) -> list[list[Hypothesis]]:
-        pieces = score_pieces(density, feats, graph.graph.units)
-        scores = list(pieces) if len(trials) > 1 else pieces
-        return [graph.decode(scores, options) for options in trials]
-
-    return in_threads(decode, utterances, threads)
+def recognised_words(found: Hypothesis | None, graph: DecodingGraph) -> list[str]:
+    if found and graph.options.minimum_risk:
+        return [word.label for word in recognised_intervals(found, graph)]
+    return graph.words(found.words) if found else []

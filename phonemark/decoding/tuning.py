@@ -1,66 +1,197 @@
-"""Choose the grammar's weight and the insertion penalty on development data."""
+"""Choose the grammar's weight and the insertion penalty on development data, by rescoring its lattices."""
 
 import logging
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from phonemark.decoding.recognition import try_weights
+from phonemark.decoding.choosing import Chosen, choose_words, fit_calibration
+from phonemark.decoding.recognition import recognize
 from phonemark.errors import InputError
-from phonemark.evaluate.errors import count_errors
+from phonemark.evaluate.errors import count_character_errors, count_errors
+from phonemark.lattice.lattice import Lattice
+from phonemark.lattice.paths import best_words
 from phonemark.search.decoding_graph import DecodingGraph
 from phonemark.search.model import AcousticModel
+from phonemark.search.options import SearchOptions
 from phonemark.training.corpus import Corpus
+from phonemark.training.progress import with_progress
 
 log = logging.getLogger(__name__)
-Step = tuple[int, int]  # a place on the grid of weights and penalties
-_WEIGHT_RATIO, _PENALTY_STEP = 1.25, 1.0
-_MAX_LINES = 5
+Texts = dict[str, list[str]]
+
+_WEIGHT_RATIO = 1.25
+_PENALTY_STEP = 1.0
+_PIECE_PENALTY_STEP = 0.5
+_SILENCE_STEP = 0.04
+_MOST_DECODINGS = 3
+_REACH = 2  # steps from a lattice's own weights, beyond which it may lack the best path
+_CLEAR_GAIN = 0.01  # the share of the errors that minimum risk must save, since it slows decoding
+_ENOUGH_ERRORS = 500  # for so small a share to mean something
+
+
+class Weights(NamedTuple):
+    lm_weight: float
+    insertion_penalty: float
+    silence_cost: float = 0.0
+
+
+class Step(NamedTuple):
+    """A place on the grid of weights."""
+
+    weight: int
+    penalty: int
+    silence: int
+
+
+class Tuned(NamedTuple):
+    graph: DecodingGraph
+    texts: Texts  # what it recognises
+    rates: dict[Weights, float]  # of each pair tried
+
+
+@dataclass
+class Development:
+    """Development speech that has been decoded once, and can be judged under any weights."""
+
+    graph: DecodingGraph
+    lattices: dict[str, Lattice]
+    references: Mapping[str, list[str]]
+    as_scored: Callable[[Sequence[str]], list[str]] = list  # puts recognised words in the references' form
+
+    @classmethod
+    def of(
+        cls,
+        corpus: Corpus,
+        model: AcousticModel,
+        graph: DecodingGraph,
+        references: Mapping[str, list[str]],
+        as_scored: Callable[[Sequence[str]], list[str]] = list,
+    ) -> "Development":
+        references = {key: references[key] for key in corpus.keys if key in references}
+        if not any(references.values()):
+            raise InputError(f"{corpus.rspecifier}: none of its utterances has a transcript to tune on")
+        parts = corpus.map(recognize, model, graph, True, corpus.threads_a_block)
+        lattices = {
+            key: found.lattice
+            for part in with_progress(parts, [block.frames for block in corpus.blocks], "decoding")
+            for key, found in part.items()
+            if found and found.lattice and key in references
+        }
+        return cls(graph, lattices, references, as_scored)
+
+    def under(self, weights: Weights) -> Iterator[tuple[str, Lattice]]:
+        """The lattices with another cost of silence, which is part of their language scores."""
+        more = weights.silence_cost - self.graph.options.silence_cost
+        for key, lattice in self.lattices.items():
+            yield (
+                key,
+                replace(lattice, language=lattice.language - more * lattice.pause_frames)
+                if more
+                else lattice,
+            )
+
+    def best_texts(self, weights: Weights) -> Texts:
+        return {
+            key: self.graph.words(
+                best_words(lattice, lattice.arc_scores(weights.lm_weight, weights.insertion_penalty))
+            )
+            for key, lattice in self.under(weights)
+        }
+
+    def error_rate(self, texts: Texts) -> float:
+        """In percent. Where words are made of pieces, it is the geometric mean with the character error."""
+        scored = {key: self.as_scored(words) for key, words in texts.items()}
+        rate = count_errors(self.references, scored).rate
+        if not self.graph.has_pieces:
+            return rate
+        return float(np.sqrt(rate * count_character_errors(self.references, scored).rate))
 
 
 def tune(
-    corpus: Corpus, model: AcousticModel, graph: DecodingGraph, references: Mapping[str, list[str]]
-) -> tuple[DecodingGraph, dict[str, list[str]], dict[tuple[float, float], float]]:
-    """The tuned graph, what it recognises, and the error rate of each pair of weights tried.
+    corpus: Corpus,
+    model: AcousticModel,
+    graph: DecodingGraph,
+    references: Mapping[str, list[str]],
+    as_scored: Callable[[Sequence[str]], list[str]] = list,
+) -> Tuned:
+    """The graph with its weights, its choice of minimum risk, and its confidences fitted to the speech.
 
-    It searches along one axis at a time. Error rates on little data are jagged, so each is
-    averaged with its neighbours', and a tie goes to the smaller move.
+    The speech is decoded again only if the best weights lie far from those that made the lattices.
     """
-    references = {key: references[key] for key in corpus.keys if key in references}
-    if not any(references.values()):
-        raise InputError(f"{corpus.rspecifier}: none of its utterances has a transcript to tune on")
-    rates: dict[Step, float] = {}
-    texts: dict[Step, dict[str, list[str]]] = {}
+    graph = replace(graph, options=replace(graph.options, minimum_risk=False))
+    for _ in range(_MOST_DECODINGS):
+        development = Development.of(corpus, model, graph, references, as_scored)
+        best, rates = _search_grid(development)
+        weights = _weights_at(best, graph)
+        graph = graph.with_options(**weights._asdict(), beam=_beam_for(weights, graph.options))
+        if max(map(abs, best)) <= _REACH:
+            break
 
-    def weights(step: Step) -> tuple[float, float]:
-        weight = graph.options.lm_weight * _WEIGHT_RATIO ** step[0]
-        return round(weight, 3), graph.options.insertion_penalty + _PENALTY_STEP * step[1]
+    def chosen(minimum_risk: bool) -> dict[str, Chosen]:
+        return {
+            key: choose_words(lattice, graph, minimum_risk) for key, lattice in development.under(weights)
+        }
 
-    def measure(steps: list[Step]) -> None:
-        trials = list(map(weights, steps))
-        for found in corpus.map(try_weights, model, graph, trials, corpus.threads_a_block) if steps else ():
-            for step, part in zip(steps, found, strict=True):
-                texts.setdefault(step, {}).update(part)
-        for step in steps:
-            rates[step] = count_errors(references, {key: texts[step][key] for key in references}).rate
+    answers = chosen(minimum_risk=False)
+    if rates[weights] / 100 * sum(map(len, development.references.values())) >= _ENOUGH_ERRORS:
+        safest = chosen(minimum_risk=True)
+        rate = development.error_rate({key: each.words for key, each in safest.items()})
+        log.info("minimum risk: %.2f%% errors", rate)
+        if rate < (1 - _CLEAR_GAIN) * rates[weights]:
+            graph = graph.with_options(minimum_risk=True)
+            answers = safest
+    graph.calibration = fit_calibration(
+        (each.scored_by(as_scored), references[key]) for key, each in answers.items()
+    )
+    texts = {key: answers[key].words if key in answers else [] for key in development.references}
+    return Tuned(graph, texts, rates)
 
-    best, axis, moves = (0, 0), 0, np.arange(-2, 3)
-    for line in range(_MAX_LINES):
-        steps = [(best[0] + move * (1 - axis), best[1] + move * axis) for move in moves.tolist()]
-        measure([step for step in steps if step not in rates])
-        smoothed = np.convolve(np.pad([rates[step] for step in steps], 1, "edge"), [0.25, 0.5, 0.25], "valid")
+
+def _search_grid(development: Development) -> tuple[Step, dict[Weights, float]]:
+    """Along one axis at a time. Silence has a cost only in graphs that were made with one.
+
+    Error rates on little data are jagged, so each is averaged with its neighbours', and a tie goes to the
+    smaller move.
+    """
+    axes = 3 if development.graph.options.silence_cost else 2
+    rates: dict[Weights, float] = {}
+    best = Step(0, 0, 0)
+    moves = np.arange(-2, 3)
+    axis = 0
+    lines_at_rest = 0
+    for line in range(2 * axes + 1):
+        steps = [best._replace(**{Step._fields[axis]: best[axis] + move}) for move in moves.tolist()]
+        tried = [_weights_at(step, development.graph) for step in steps]
+        for weights in set(tried) - rates.keys():
+            rates[weights] = development.error_rate(development.best_texts(weights))
+        smoothed = np.convolve(np.pad([rates[each] for each in tried], 1, "edge"), [0.25, 0.5, 0.25], "valid")
         choice = int(np.argmin(smoothed + 0.02 * np.abs(moves)))
         best = steps[choice]
-        log.info("weight %g, penalty %g: %.2f%% errors", *weights(best), rates[best])
+        if line == 0 or moves[choice]:
+            log.info("weight %g, penalty %g, silence %g: %.2f%% errors", *tried[choice], rates[tried[choice]])
+        lines_at_rest = lines_at_rest + 1 if moves[choice] == 0 and line > 0 else 0
+        if lines_at_rest == axes - 1:
+            break
         if abs(moves[choice]) < 2:  # at the end of a line, go on the same way
-            if line > 0 and moves[choice] == 0:
-                break
-            axis = 1 - axis
-    weight, penalty = weights(best)
-    options = replace(graph.options, lm_weight=weight, insertion_penalty=penalty)
-    return (
-        replace(graph, options=options),
-        texts[best],
-        {weights(step): rate for step, rate in sorted(rates.items())},
+            axis = (axis + 1) % axes
+    return best, dict(sorted(rates.items()))
+
+
+def _weights_at(step: Step, graph: DecodingGraph) -> Weights:
+    options = graph.options
+    return Weights(
+        round(options.lm_weight * _WEIGHT_RATIO**step.weight, 3),
+        options.insertion_penalty
+        + step.penalty * (_PIECE_PENALTY_STEP if graph.has_pieces else _PENALTY_STEP),
+        round(options.silence_cost + _SILENCE_STEP * step.silence, 3),
     )
+
+
+def _beam_for(weights: Weights, options: SearchOptions) -> float:
+    """A higher weight lets more paths into the same beam. In running speech, keep the cost of the search."""
+    if not options.acoustic_look_ahead:
+        return options.beam
+    return round(options.beam * (options.lm_weight / weights.lm_weight) ** 0.5, 2)

@@ -47,7 +47,8 @@ class Labels:
                 end = segment.end if segment.end > 0 else np.inf
                 tiers[name] = [
                     Interval(each.start - segment.start, each.end - segment.start, each.label)
-                    for each in by_key.get(segment.recording, [])
+                    for each in by_key.get(segment.recording)
+                    or by_key.get(f"{segment.recording} {data.channels.get(key, 0) + 1}", [])
                     if segment.start <= middle(each) <= end
                 ]
         return {name: intervals for name, intervals in tiers.items() if intervals}

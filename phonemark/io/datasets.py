@@ -94,6 +94,7 @@ def combine(parts: list[DataDir]) -> DataDir:
             for key, value in getattr(part, name).items():
                 if tables[name].setdefault(key, value) != value:
                     raise InputError(f"{part.path}: {key} is in an earlier data dir too, with other content")
+    tables["channels"] = {key: channel for part in parts for key, channel in part.channels.items()}
     return DataDir(parts[0].path, **tables)  # type: ignore[arg-type]
 
 

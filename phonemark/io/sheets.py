@@ -3,9 +3,11 @@
 import csv
 import hashlib
 import re
+import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import NamedTuple
 
@@ -96,7 +98,7 @@ def write_csv(
     path: str | Path, header: Sequence[str], rows: Iterable[Sequence[object]], delimiter: str = ","
 ) -> None:
     """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
-    with atomic_write(path) as stream:
+    with nullcontext(sys.stdout) if path == "-" else atomic_write(path) as stream:
         writer = csv.writer(stream, delimiter=delimiter, lineterminator="\n")
         writer.writerow(map(_as_text, header))
         writer.writerows(map(_as_text, row) for row in rows)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, chain, groupby, islice, product
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -27,11 +27,16 @@ from phonemark.text.normalizer import Normalizer, Reading
 from phonemark.text.notes import is_note
 from phonemark.text.vocabulary import Vocabulary
 
+if TYPE_CHECKING:  # it imports numba, which few tools need
+    from phonemark.g2p.model import G2pModel
+
 __all__ = ["SILENCE", "UNKNOWN", "Lexicon", "Pronunciation", "fold", "read_constraints", "read_lang"]
 
 logger = logging.getLogger(__name__)
 
 LANG_VERSION = "2"  # version 1 has no normalizer
+G2P_FILE = "g2p.mdl"
+GUESSED_FILE = "guessed.txt"
 Speller = Letters | Rules  # says the words that are not listed: `spell(word)` gives variants of phone names
 _MOST_VARIANTS = 32  # of a numeral or a compound, whose parts' variants multiply
 _UNKNOWNS_A_DIGIT = 4
@@ -63,6 +68,8 @@ class Lexicon:
     fold_case: bool = False
     speller: Speller | None = None
     normalizer: Normalizer | None = None  # without one, every token is a word just as it is written
+    g2p: "G2pModel | None" = None  # for `guessing.with_guesses`
+    guessed: list[str] = dataclasses.field(default_factory=list)  # the words whose phones it has guessed
 
     @classmethod
     def from_entries(
@@ -101,6 +108,19 @@ class Lexicon:
             logger.warning("the model lacks these phones, so %s stands in: %s", UNKNOWN, " ".join(missing))
         new_ids = np.array([ids.get(name, UNKNOWN_ID) for name in self.phones], np.int32)
         return dataclasses.replace(self, phones=list(phones), spoken=new_ids[self.spoken])
+
+    def with_guessed(self, entries: Iterable[Entry]) -> "Lexicon":
+        """The same lexicon with further words, which use its phones and are noted as guesses."""
+        more = Lexicon.from_entries(entries, self.phones)
+        return dataclasses.replace(
+            self,
+            words=self.words + more.words,
+            first_variant=np.append(self.first_variant, self.first_variant[-1] + more.first_variant[1:]),
+            first_phone=np.append(self.first_phone, self.first_phone[-1] + more.first_phone[1:]),
+            spoken=np.append(self.spoken, more.spoken),
+            log_probs=np.append(self.log_probs, more.log_probs),
+            guessed=self.guessed + more.words,
+        )
 
     def with_language(self, language: str) -> "Lexicon":
         """The same lexicon for text whose case and numerals are those of `language`."""
@@ -184,10 +204,13 @@ class Lexicon:
     def vocabulary(self) -> Vocabulary:
         return Vocabulary(self.words, self.normalizer.language if self.normalizer else "")
 
-    def entries(self) -> list[Entry]:
+    def entries(self, words: Iterable[str] | None = None) -> list[Entry]:
+        """Those of all the words, or of some."""
+        wanted = set(self.words if words is None else words)
         return [
             (word, [self.phones[phone] for phone in variant.phones], math.exp(variant.log_prob))
             for index, word in enumerate(self.words)
+            if word in wanted
             for variant in self._listed(index)
         ]
 
@@ -310,7 +333,12 @@ def read_lang(lang_dir: str | Path) -> Lexicon:
     elif settings.get("spelling") == "rules":
         speller = read_rules(lang_dir / "rules.txt")
     entries = read_written_dictionary(lang_dir / "lexiconp.txt")
-    return Lexicon.from_entries(entries, phones, settings.get("fold-case") == "true", speller, normalizer)
+    lexicon = Lexicon.from_entries(entries, phones, settings.get("fold-case") == "true", speller, normalizer)
+    if (lang_dir / GUESSED_FILE).is_file():
+        lexicon.guessed = list(
+            dict.fromkeys(tokens(line)[0] for _, line in read_lines(lang_dir / GUESSED_FILE))
+        )
+    return lexicon
 
 
 def read_constraints(lang_dir: str | Path) -> Constraints:

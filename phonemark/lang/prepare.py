@@ -4,15 +4,17 @@ import difflib
 import logging
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
 from phonemark.errors import InputError
+from phonemark.g2p.options import G2pOptions
 from phonemark.io.atomic import atomic_write
+from phonemark.io.modelfile import save_model
 from phonemark.io.text import read_lines, tokens
 from phonemark.lang.dictionary import Entry, read_dictionary, write_dictionary
 from phonemark.lang.letters import Letters
-from phonemark.lang.lexicon import LANG_VERSION, Lexicon, Speller, fold
+from phonemark.lang.lexicon import G2P_FILE, GUESSED_FILE, LANG_VERSION, Lexicon, Speller, fold
 from phonemark.lang.options import LangOptions
 from phonemark.lang.rulefile import find_rules, read_rules
 from phonemark.lang.rules import Rules
@@ -23,6 +25,7 @@ from phonemark.text.normalizer import Normalizer
 logger = logging.getLogger(__name__)
 _MOST_SEARCHED = 100  # unknown words that get the slow search for a similar spelling
 _MANY_PHONES = 200
+_MOST_NAMED = 10
 
 
 def build_lexicon(lines: Collection[str], options: LangOptions) -> Lexicon:
@@ -63,6 +66,16 @@ def build_lexicon(lines: Collection[str], options: LangOptions) -> Lexicon:
             f"{options.lexicon or 'letters'}; a lexicon has lines of 'word phone phone ...', "
             "and --language reads numerals out"
         )
+    if options.g2p and options.lexicon and speller is None:
+        from phonemark.lang.guessing import learn_g2p, with_guesses  # and with them numba
+
+        lexicon.g2p = learn_g2p(entries, G2pOptions())
+        written = (word for line in lines for word in lexicon.split(tokens(line)))
+        return (
+            with_guesses(lexicon, written, 1)
+            if options.first_pronunciations
+            else with_guesses(lexicon, written)
+        )
     return lexicon
 
 
@@ -102,6 +115,11 @@ def write_lang(lang_dir: str | Path, lexicon: Lexicon, counts: Counter[str], rul
     rule_lines = [line for _, line in read_lines(find_rules(rules))] if rules else []
     (lang_dir / "settings.txt").unlink(missing_ok=True)
     write_dictionary(lang_dir / "lexiconp.txt", lexicon.entries())
+    for name in G2P_FILE, GUESSED_FILE:
+        (lang_dir / name).unlink(missing_ok=True)
+    if lexicon.g2p:
+        save_model(lang_dir / G2P_FILE, lexicon.g2p)
+        write_guesses(lang_dir / GUESSED_FILE, lexicon)
     spelling = type(lexicon.speller).__name__.lower() if lexicon.speller else "none"
     settings = {"version": LANG_VERSION, "spelling": spelling, "fold-case": str(lexicon.fold_case).lower()}
     settings["text"] = "written" if lexicon.normalizer else "symbols"
@@ -122,6 +140,21 @@ def write_lang(lang_dir: str | Path, lexicon: Lexicon, counts: Counter[str], rul
     for name, lines in files.items():
         with atomic_write(lang_dir / name) as stream:
             stream.writelines(line + "\n" for line in lines)
+
+
+def write_guesses(path: str | Path, lexicon: Lexicon) -> None:
+    """As lines of a lexicon, which the user can correct and add to their own."""
+    with atomic_write(path) as stream:
+        stream.writelines(
+            f"{word}\t{' '.join(phones)}\n" for word, phones, _ in lexicon.entries(lexicon.guessed)
+        )
+
+
+def name_guesses(words: Sequence[str], where: str = "") -> None:
+    if words:
+        more = f" and {len(words) - _MOST_NAMED} more" if len(words) > _MOST_NAMED else ""
+        named = " ".join(words[:_MOST_NAMED]) + more + (f"; see {where}" if where else "")
+        logger.warning("the lexicon lacks %d words, so their phones were guessed: %s", len(words), named)
 
 
 def unknown_words(lexicon: Lexicon, counts: Counter[str]) -> list[tuple[str, int, str]]:
@@ -147,6 +180,7 @@ def _bare(word: str) -> str:
 
 def warn_of_gaps(lexicon: Lexicon, counts: Counter[str]) -> None:
     """Name the words that have no phones and the phones that have no speech."""
+    name_guesses(lexicon.guessed, GUESSED_FILE)
     unknown = [word for word, _ in counts.most_common() if lexicon.is_unknown(word)]
     if unknown:
         logger.warning(

@@ -14,7 +14,7 @@ from phonemark.lattice.pruning import Losses, is_within
 from phonemark.lm import pieces
 
 NO_ARC = -1
-_MOST_A_FRAME = 100  # beginnings of words with any one number of pieces, unless the beam is infinite
+_MOST_A_FRAME = 5  # beginnings of words with any one number of pieces, unless the beam is infinite
 
 
 class Joined(NamedTuple):
@@ -86,7 +86,7 @@ def _whole_words(lattice: Lattice, goes_on: Array, losses: Losses, beam: float) 
     starts = ~is_pause & ~goes_on
     to_close = _least_loss_before(lattice, losses.arc, starts, losses.ending)
     to_go_on = _least_loss_before(lattice, losses.arc, goes_on, np.full(len(lattice.frames), np.inf))
-    most = None if beam == np.inf else _MOST_A_FRAME * (int(lattice.frames[-1]) + len(lattice.frames))
+    most = None if beam == np.inf else _MOST_A_FRAME * (int(lattice.frames[-1]) + 100)
 
     chains = np.flatnonzero(starts | (lattice.source == 0))[:, None]
     lost = losses.node[lattice.source[chains[:, 0]]] + losses.arc[chains[:, 0]]

@@ -32,6 +32,11 @@ class Lattice:
         return self.acoustic / lm_weight + self.language - insertion_penalty * (self.word != PAUSE)
 
     @property
+    def pause_frames(self) -> Ints:
+        """For each arc, its length if it is a pause, else 0."""
+        return self.durations * (self.word == PAUSE)
+
+    @property
     def durations(self) -> Ints:
         """Of each arc, in frames."""
         return self.frames[self.target] - self.frames[self.source]

@@ -13,7 +13,8 @@ from phonemark.features.prior import SpeakerPrior
 from phonemark.io.datadir import read_data_dir
 from phonemark.io.modelfile import load_model, stored
 from phonemark.io.tables import RandomAccessTable
-from phonemark.lang.lexicon import Lexicon, read_lang
+from phonemark.lang.guessing import read_guessing_lang
+from phonemark.lang.lexicon import Lexicon
 from phonemark.models.opening import read_graph
 from phonemark.plsl.model import SegmentModel
 from phonemark.search.decoding_graph import DecodingGraph
@@ -64,7 +65,7 @@ def open_bundle(path: Path, lang: Path | None = None, graph: Path | None = None)
         graph = graph or (system / "graph" if (system / "graph").is_file() else None)
         bundle.prior = _prior(bundle, [system / "feats", data / "train_all", data / "train"])
     if lang:
-        bundle.lexicon = read_lang(lang).with_phones(bundle.model.units.phones)
+        bundle.lexicon = read_guessing_lang(lang).with_phones(bundle.model.units.phones)
     if graph:
         bundle.graph = read_graph(graph, bundle.model)
     return bundle

@@ -1,6 +1,7 @@
 """Let a trained model learn from the data that was held out for choosing its weights.
 
-Its units, transitions and range of scores stay, so its graph and tuned weights still fit.
+Refitting keeps its units, transitions and range of scores, so its graph and tuned weights still fit.
+Regrowing keeps only the range of scores.
 """
 
 from dataclasses import replace
@@ -8,7 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
+from phonemark.adaptation.options import SatOptions
+from phonemark.adaptation.sat import train_sat
 from phonemark.adaptation.speakers import adapt_to
+from phonemark.demiphone.initial import from_alignments
+from phonemark.demiphone.options import UnitOptions
+from phonemark.demiphone.tree import TreeUnits
 from phonemark.density.mixtures import Mixtures
 from phonemark.density.semicontinuous import SemiContinuous
 from phonemark.errors import InputError
@@ -20,7 +26,7 @@ from phonemark.search.model import AcousticModel
 from phonemark.training.alignments import realign
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus
-from phonemark.training.viterbi import model_feats, train
+from phonemark.training.viterbi import gaussians_for, model_feats, train
 
 _ITERATIONS = 6
 _REALIGN_ITERS = (3,)
@@ -67,3 +73,18 @@ def refit(
     if model.adaptation and isinstance(density, Mixtures):
         model = replace(model, adaptation=replace(model.adaptation, target=density))
     return replace(model, density=density)
+
+
+def regrow(corpus: Corpus, model: AcousticModel, lexicon: Lexicon) -> AcousticModel:
+    """A new speaker-adapted model, trees and LDA included, from the old one's alignments of all the data."""
+    if not (model.adaptation and isinstance(model.density, Mixtures) and isinstance(model.units, TreeUnits)):
+        raise InputError("only a model from est-sat, with units tied by trees, can be regrown")
+    model.check_dim(corpus.dim)
+    list(corpus.map(align_adapting, model, lexicon))
+    for block in corpus.blocks:
+        block.notes.transforms = None
+    units = model.units
+    options = UnitOptions(units.kind, across_words=units.across_words, word_edges=units.sees_word_boundaries)
+    unadapted = from_alignments(corpus, units.phones, options)
+    unadapted = train(corpus, unadapted, lexicon, _ITERATIONS + 1, gaussians_for(corpus.frames) // 2, ())[0]
+    return train_sat(corpus, unadapted, lexicon, SatOptions(realign_iters="8"))[0]

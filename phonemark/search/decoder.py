@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from phonemark.arrays import Floats
 from phonemark.kernel import plain
 from phonemark.lm.grammar import Grammar
@@ -11,9 +13,12 @@ from phonemark.search.events import drop_dead_events, lattice_of
 from phonemark.search.graph import Graph
 from phonemark.search.look_ahead import NO_LOOK_AHEAD, LookAhead
 from phonemark.search.options import SearchOptions
+from phonemark.search.outlook import FoldedGraph, outlooks
 from phonemark.search.tokens import SearchSpace, Settings, pass_tokens
 from phonemark.search.trace import backtrack, compact_trace, ending_scores, start
 from phonemark.search.workspace import OFFERS, TRACE, Workspace
+
+_OUTLOOK_SHARE = 0.6  # of the beam, which acoustic look-ahead may use up
 
 
 class Decoder:
@@ -26,6 +31,7 @@ class Decoder:
         options: SearchOptions,
         grammar: Grammar | None = None,
         look_ahead: LookAhead | None = None,
+        folded: FoldedGraph | None = None,
         keeps_lattice: bool = False,
     ) -> None:
         self._space = SearchSpace(
@@ -44,6 +50,12 @@ class Decoder:
             float(options.lattice_beam),
         )
         self._first_history = grammar.start if grammar else 0
+        self._folded = folded
+        self._silence_cost = options.silence_cost
+        self._handicaps: Floats | None = None  # for each column
+        if options.silence_cost:
+            self._handicaps = np.float32(options.silence_cost * options.lm_weight) * graph.silent_columns
+        self._outlook_weight = float(options.acoustic_look_ahead)
         self._keeps_lattice = keeps_lattice
         self._work = Workspace.with_room(4096 if grammar else 128, 1 << 14, keeps_lattice << 14)
 
@@ -55,8 +67,19 @@ class Decoder:
 
     def advance(self, scores: Floats) -> None:
         """Take some more frames: a matrix of frames × the graph's units."""
-        scores = plain(scores)
-        while len(scores := scores[pass_tokens(self._space, self._settings, self._work, scores) :]):
+        scores = plain(scores) if self._handicaps is None else plain(scores) - self._handicaps
+        ahead = np.zeros((1, scores.shape[1]), np.float32)
+        if self._folded and self._outlook_weight:
+            ahead = outlooks(
+                self._folded,
+                scores,
+                self._settings.scale,
+                self._outlook_weight,
+                _OUTLOOK_SHARE * self._settings.beam,
+            )
+        while (done := pass_tokens(self._space, self._settings, self._work, scores, ahead)) < len(scores):
+            scores = scores[done:]
+            ahead = ahead[min(done, len(ahead) - 1) :]
             self._make_room()
 
     def best_so_far(self) -> Hypothesis | None:
@@ -81,7 +104,11 @@ class Decoder:
         )
         found = self._hypothesis(best, float(scores[best] + final[best]), complete)
         if self._keeps_lattice:
-            found.lattice = lattice_of(self._work, space.grammar, self._settings, scores, final)
+            lattice = lattice_of(self._work, space.grammar, self._settings, scores, final)
+            paid = self._silence_cost * lattice.pause_frames  # it belongs with the language's scores
+            lattice.acoustic += paid / self._settings.scale
+            lattice.language -= paid
+            found.lattice = lattice
         return found
 
     def decode(self, pieces: Iterable[Floats]) -> Hypothesis | None:

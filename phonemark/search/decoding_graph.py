@@ -1,8 +1,10 @@
 """All that decoding needs besides scores: the graph, its grammar and words, and the weights."""
 
+import copy
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,19 +12,20 @@ from phonemark.arrays import Floats
 from phonemark.errors import InputError
 from phonemark.features.frontend import FrontEnd
 from phonemark.io.modelfile import digest_of, stored
-from phonemark.lang.lexicon import Lexicon
 from phonemark.lang.symbols import FIRST_SPOKEN_ID, UNKNOWN_ID
-from phonemark.lattice.paths import Sentence, best_sentences
+from phonemark.lattice.calibration import Calibration
 from phonemark.lm import pieces
 from phonemark.lm.grammar import Grammar
-from phonemark.search.alignment import Hypothesis
 from phonemark.search.decoder import Decoder
 from phonemark.search.expansion import build_graphs
 from phonemark.search.graph import Graph
 from phonemark.search.look_ahead import LookAhead, WordRanges
 from phonemark.search.model import AcousticModel
 from phonemark.search.options import SearchOptions
-from phonemark.search.phone_graph import PhoneArc, PhoneGraph, phone_loop, prefix_tree
+from phonemark.search.outlook import FoldedGraph
+from phonemark.search.phone_graph import PhoneGraph, TreeWord, phone_loop, prefix_tree
+
+_MANY_STATES = 50_000
 
 
 @stored("decoding-graph")
@@ -36,6 +39,7 @@ class DecodingGraph:
     word_ranges: WordRanges | None = None  # for look-ahead; version 1 has a unigram's in the graph instead
     units_digest: str = ""  # of the model's units; version 1 has none
     has_pieces: bool = False  # whether some of the grammar's words are marked as pieces; see `lm.pieces`
+    calibration: Calibration | None = None  # from lattice posteriors to confidences; tuning fits it
 
     @property
     def model_units(self) -> int:
@@ -45,52 +49,61 @@ class DecodingGraph:
     def look_ahead(self) -> LookAhead | None:
         return LookAhead.of(self.word_ranges, self.grammar) if self.word_ranges else None
 
+    @cached_property
+    def folded(self) -> FoldedGraph:
+        return FoldedGraph.of(self.graph)
+
+    def with_options(self, **changes: Any) -> "DecodingGraph":
+        """The same graph with other weights or beams. What has been derived from it is shared."""
+        other = copy.copy(self)
+        other.options = replace(self.options, **changes)
+        return other
+
     def decoder(self, options: SearchOptions | None = None, keeps_lattice: bool = False) -> Decoder:
-        """It takes scores of frames × `graph.units`."""
+        """It takes scores of frames × `graph.units`, and also keeps lattices where the options need them."""
         options = options or self.options
-        return Decoder(self.graph, self.transitions, options, self.grammar, self.look_ahead, keeps_lattice)
-
-    def decode(self, scores: Iterable[Floats], options: SearchOptions | None = None) -> list[Hypothesis]:
-        """`scores` are pieces of the matrix frames × `graph.units`."""
-        options = options or self.options
-        if options.nbest > 1:  # they are read from the lattice, which must then hold all that the search kept
+        if options.nbest > 1:  # the lattice must then hold all that the search kept
             options = replace(options, lattice_beam=max(options.lattice_beam, options.beam))
-        found = self.decoder(options, options.nbest > 1).decode(scores)
-        return [found] if found else []
-
-    def best_sentences(self, found: Hypothesis) -> list[Sentence]:
-        """As many as `options.nbest`, best first."""
-        if found.lattice is None:
-            return [Sentence(found.words, found.score)]
-        scores = found.lattice.arc_scores(self.options.lm_weight, self.options.insertion_penalty)
-        return best_sentences(found.lattice, scores, self.options.nbest)
+        keeps_lattice = keeps_lattice or options.nbest > 1 or options.minimum_risk
+        folded = self.folded if options.acoustic_look_ahead else None
+        return Decoder(
+            self.graph, self.transitions, options, self.grammar, self.look_ahead, folded, keeps_lattice
+        )
 
     def was_made_for(self, model: AcousticModel) -> bool:
         """Whether the model has the graph's units and transitions; its density may be another."""
         has_its_units = not self.units_digest or self.units_digest == digest_of(model.units)
         return has_its_units and np.array_equal(self.transitions, model.transitions)
 
-    def words(self, found: Hypothesis | Sentence) -> list[str]:
+    def words(self, labels: Iterable[int]) -> list[str]:
         """As they are written, with any pieces joined."""
-        tokens = [self.grammar.words[label] for label in found.words]
+        tokens = [self.grammar.words[label] for label in labels]
         return pieces.joined(tokens) if self.has_pieces else tokens
 
 
 def word_graph(
-    model: AcousticModel, lexicon: Lexicon, grammar: Grammar, fillers: Sequence[int] = ()
+    model: AcousticModel,
+    words: Sequence[TreeWord],
+    grammar: Grammar,
+    fillers: Sequence[int] = (),
+    usual_pause: float | None = None,
 ) -> DecodingGraph:
-    """For the words that both the grammar and the lexicon have; the lexicon uses the model's phones.
+    """`words` says how each of the grammar's words is spoken, in the model's phones.
 
-    `fillers` are phones that, like silence, may come between words and are not written out.
+    `fillers` are phones that, like silence, may come between words and are not written out. A large or
+    open vocabulary gets options for running speech, where look-ahead must do much of the pruning.
     """
-    words = [
-        [p for p in lexicon.pronunciations(word) if UNKNOWN_ID not in p.phones] for word in grammar.words
-    ]
-    if not any(words):
-        raise InputError("no word of the grammar has a pronunciation; do their spelling and case agree?")
-    tree = prefix_tree(words)
-    tree.arcs[0] += [PhoneArc(filler, 0, True, log_prob=-np.log(len(fillers))) for filler in fillers]
-    return replace(_compile(model, tree, grammar), word_ranges=WordRanges.of(tree))
+    tree = prefix_tree(words, fillers, usual_pause)
+    graph = _compile(model, tree, grammar)
+    graph.word_ranges = WordRanges.of(tree, graph.graph)
+    is_large = len(graph.graph.states) > _MANY_STATES
+    if not is_large and all(word.ends_word for word in words):
+        return graph
+    graph = graph.with_options(silence_cost=0.08, max_active=800, acoustic_look_ahead=1.0, adapt_means=True)
+    # Tuning starts from these weights, and the speakers are first adapted under them.
+    if is_large:
+        return graph.with_options(lm_weight=1.6 * model.lm_weight, beam=12.3, max_active=1000)
+    return graph.with_options(lm_weight=1.25 * model.lm_weight, insertion_penalty=-0.5, beam=14.0)
 
 
 def phone_graph(model: AcousticModel, grammar: Grammar) -> DecodingGraph:

@@ -126,7 +126,9 @@ def _describe_states(chains: _Chains, branches: Branches, pairs: Pairs, arcs: Ph
 
 def _part_graphs(states: Ints, owners: Ints, moves: Ints, arcs: PhoneArcs) -> list[Graph]:
     """Each graph's own states and arcs, numbered from 0."""
-    order = np.argsort(owners, kind="stable")
+    order = np.lexsort(
+        (states[:, NODE], owners)
+    )  # a search that enters a phone then finds its states together
     states = states[order]
     owners = owners[order]
     new_row = np.argsort(order)

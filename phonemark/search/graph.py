@@ -1,9 +1,13 @@
 """The graph that is searched: a phone graph with each phone replaced by its states in context."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from phonemark.arrays import Floats, Ints
+import numpy as np
+
+from phonemark.arrays import Array, Floats, Ints
 from phonemark.io.modelfile import stored
+from phonemark.lang.symbols import SILENCE_ID
 
 # The columns of Graph.states. Graphs of format version 1 lack the last.
 COLUMN = 0  # of the scores
@@ -32,3 +36,9 @@ class Graph:
     states: Ints
     arcs: Ints
     log_probs: Floats  # for each arc
+
+    @cached_property
+    def silent_columns(self) -> Array:
+        """For each column of the scores, whether its unit is one of silence."""
+        states = self.states[1:]
+        return np.isin(np.arange(len(self.units)), states[states[:, PHONE] == SILENCE_ID, COLUMN])

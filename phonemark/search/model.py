@@ -15,7 +15,7 @@ from phonemark.lang.symbols import SILENCE_ID
 
 STAY, NEXT, SKIP = range(3)  # the columns of AcousticModel.transitions
 LEFT, CENTRE, RIGHT, WORD_INITIAL, WORD_FINAL = range(5)  # the fields of a Triphone
-_FRAMES_AT_ONCE = 2000
+FRAMES_AT_ONCE = 2000
 
 
 class Triphone(NamedTuple):
@@ -115,7 +115,7 @@ class AcousticModel:
 
 def score_pieces(density: Density, feats: Floats, units: Ints) -> Iterator[Floats]:
     """The score matrix, some rows at a time, so that a long recording takes no more memory."""
-    for start in range(0, len(feats), _FRAMES_AT_ONCE):
+    for start in range(0, len(feats), FRAMES_AT_ONCE):
         lead = min(start, density.margin)
-        piece = feats[start - lead : start + _FRAMES_AT_ONCE + density.margin]
-        yield density.scores(np.ascontiguousarray(piece, np.float32), units)[lead : lead + _FRAMES_AT_ONCE]
+        piece = feats[start - lead : start + FRAMES_AT_ONCE + density.margin]
+        yield density.scores(np.ascontiguousarray(piece, np.float32), units)[lead : lead + FRAMES_AT_ONCE]

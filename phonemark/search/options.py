@@ -9,11 +9,20 @@ from phonemark.option import option
 @stored("search-options")
 @dataclass(frozen=True)
 class SearchOptions:
-    """A path scores (acoustic + transitions) / lm_weight + grammar − insertion_penalty × words."""
+    """A path scores (acoustic + transitions) / lm_weight + grammar − insertion_penalty × words.
+
+    Each piece of a word pays the penalty, and each frame of silence pays silence_cost.
+    """
 
     lm_weight: float = option(10.0, "weight of the grammar against the frames")
     insertion_penalty: float = option(0.0, "cost of a word, in grammar log units")
+    silence_cost: float = option(0.0, "cost of a frame of silence, which keeps it from swallowing speech")
     beam: float = option(13.0, "drop paths this far below the best; inf keeps all")
     max_active: int = option(4000, "keep about this many paths at most; 0 keeps all")
     nbest: int = option(1, "how many different word sequences to find")
     lattice_beam: float = option(6.0, "a lattice keeps the paths this far below the best")
+    minimum_risk: bool = option(False, "give the words with the fewest expected errors, not the best path")
+    adapt_means: bool = option(
+        False, "adapt a speaker-adapted model's means too, where a speaker says enough"
+    )
+    acoustic_look_ahead: float = option(0.0, "how far pruning trusts the coming frames, from 0 to 1")

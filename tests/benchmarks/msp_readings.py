@@ -99,8 +99,8 @@ with tool.run() as args, TemporaryDirectory() as scratch:
     def errors(graph, scores, options, change):
         found = {}
         for key, matrix in scores.items():
-            paths = graph.decode([change(matrix)[:, graph.graph.units]], options)
-            found[key] = graph.words(paths[0]) if paths else []
+            path = graph.decoder(options).decode([change(matrix)[:, graph.graph.units]])
+            found[key] = graph.words(path.words) if path else []
         return count_errors(
             {key: closest_transcript(texts[key], lexicon, found[key]) for key in found}, found
         )

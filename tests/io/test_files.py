@@ -123,7 +123,7 @@ def rewritten(path, name, change):
 @pytest.mark.parametrize(
     ("member", "old", "new", "message"),
     [
-        ("header", b'"version": 1', b'"version": 9', "too new"),
+        ("header", b'"version": 2', b'"version": 9', "too new"),
         ("model", b"'<f8'", b"'|O' ", "damaged"),
         ("model", b"(3,), }" + b" " * 11, b"(100000000000,), }", "damaged"),
     ],

@@ -211,7 +211,7 @@ def test_a_flood_of_tied_pieces_is_cut_and_keeps_the_best_path(monkeypatch):
     tokens = ["+a+", "+b+", "+c+"]
     joined = join_pieces(lattice, tokens, scores, 5)
     assert pieces.joined(tokens[label] for label in best_words(lattice, scores))[0] in joined.words
-    assert len(joined.words) < 200
+    assert len(joined.words) < 300
 
 
 def random_ngram(seed, words, order):

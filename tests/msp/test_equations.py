@@ -142,8 +142,8 @@ def decode(units, sentences, likelihoods):
     model = AcousticModel(units, None, np.zeros((units.size, 3), "f"))
     graph = phone_graph(model, connectivity_grammar(sentences))
     options = SearchOptions(lm_weight=1.0, insertion_penalty=0.0, beam=np.inf, max_active=0)
-    (path,) = graph.decode([likelihoods[:, graph.graph.units]], options)
-    return graph.words(path), path
+    path = graph.decoder(options).decode([likelihoods[:, graph.graph.units]])
+    return graph.words(path.words), path
 
 
 @given(st.integers(0, 10**6), st.integers(1, 25))

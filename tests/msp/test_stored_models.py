@@ -25,5 +25,7 @@ def test_a_stored_model_gives_the_same_result(root, synthetic_corpus, density):
     graph, found = phone_graph(model, free_grammar(model.units.phones[2:])), {}
     for key in data.spk2utt["t0"]:
         (feats,) = model.front_end.normalize([model.front_end.compute(data.audio(key))])
-        found[key] = graph.words(graph.decode([model.density.scores(feats, graph.graph.units)])[0])
+        found[key] = graph.words(
+            graph.decoder().decode([model.density.scores(feats, graph.graph.units)]).words
+        )
     assert count_errors({key: list("".join(data.text[key])) for key in found}, found).rate < 15

@@ -1,6 +1,6 @@
 """The decoder against an enumeration of every word sequence, pronunciation, pause and state path."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -19,7 +19,8 @@ from phonemark.search.forced import force_align
 from phonemark.search.look_ahead import LookAhead, WordRanges
 from phonemark.search.model import NEXT, SKIP, STAY, State, Triphone
 from phonemark.search.options import SearchOptions
-from phonemark.search.phone_graph import phone_loop, prefix_tree, transcript_graph
+from phonemark.search.outlook import FoldedGraph, outlooks
+from phonemark.search.phone_graph import TreeWord, phone_loop, prefix_tree, transcript_graph
 
 UNITS = 7
 
@@ -115,10 +116,10 @@ def random_problem(seed, frames):
 
 def word_decoder(units, lexicon, grammar, transitions, options):
     """A decoder with look-ahead that keeps lattices, and the columns of the scores that it takes."""
-    tree = prefix_tree(lexicon)
+    tree = prefix_tree(list(map(TreeWord, lexicon)))
     (graph,) = build_graphs(units, [tree])
-    look_ahead = LookAhead.of(WordRanges.of(tree), grammar)
-    return Decoder(graph, transitions, options, grammar, look_ahead, keeps_lattice=True), graph.units
+    look_ahead = LookAhead.of(WordRanges.of(tree, graph), grammar)
+    return Decoder(graph, transitions, options, grammar, look_ahead, FoldedGraph.of(graph), True), graph.units
 
 
 def every_sentence(units, lexicon, table, final, scores, transitions, lm_weight, penalty):
@@ -143,6 +144,7 @@ def test_unpruned_search_and_its_lattice_equal_brute_force(seed, frames):
     options = SearchOptions(
         lm_weight=2, insertion_penalty=0.7, beam=np.inf, max_active=0, lattice_beam=np.inf
     )
+    options = replace(options, acoustic_look_ahead=seed % 3 / 2)
     decoder, columns = word_decoder(units, lexicon, grammar, transitions, options)
     path = decoder.decode([scores[:3, columns], scores[3:, columns]])
 
@@ -175,6 +177,101 @@ def test_a_pruned_lattice_has_the_decoders_path_as_its_best(seed, frames, max_ac
     spoken = arcs[lattice.word[arcs] >= 0]
     times = lattice.frames[np.column_stack([lattice.source[spoken], lattice.target[spoken]])]
     assert np.array_equal(times, path.alignment.boundaries[path.word_phones]) or not path.complete
+
+
+@settings(max_examples=15, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6))
+def test_pieces_and_pauses_equal_brute_force_over_whole_words(seed):
+    """Tokens 0 and 1 are a word and a first piece, 2 and 3 a middle and a last one."""
+    random, _, scores, transitions = random_problem(seed, 8)
+    phones = [(1,), (2,), (3,), (1, 2)]
+    places = [(True, True), (True, False), (False, False), (False, True)]
+    pause = random.uniform(0.1, 0.9, 4)
+    units, (grammar, table, final) = RandomUnits(seed), random_bigram(random, 4)
+    words = [(), (0,), (1, 3), (1, 2, 3)]  # the first is a pause
+    expected = {}
+    for sentence in (each for count in range(1, 5) for each in product(words, repeat=count)):
+        spoken = [sum((phones[token] for token in word), ()) or (0,) for word in sentence]
+        tokens = sum(sentence, ())
+        if sum(map(len, spoken)) > 4:
+            continue
+        total = best_state_path(chain_of(units, spoken), scores, transitions) + final[(4, *tokens)[-1]]
+        total += sum(table[history, token] for history, token in zip((4, *tokens), tokens, strict=False))
+        for word, following in zip(sentence, [*sentence[1:], None], strict=True):
+            if word:
+                paused, goes_on = np.log(pause[word[-1]]), np.log(1 - pause[word[-1]])
+                total += max(paused, goes_on) if following is None else goes_on if following else paused
+        if total > expected.get(tokens, -np.inf):
+            expected[tokens] = total
+
+    tree = prefix_tree([TreeWord([Pronunciation(phones[n])], *places[n], pause[n]) for n in range(4)])
+    (graph,) = build_graphs(units, [tree])
+    options = SearchOptions(lm_weight=1, beam=np.inf, max_active=0, lattice_beam=np.inf)
+    look_ahead = LookAhead.of(WordRanges.of(tree, graph), grammar)
+    path = Decoder(graph, transitions, options, grammar, look_ahead, keeps_lattice=True).decode(
+        [scores[:, graph.units]]
+    )
+    found = best_sentences(path.lattice, path.lattice.arc_scores(1, 0), 10**6)
+    assert {tuple(words): score for words, score in found} == pytest.approx(expected, abs=1e-3)
+
+
+def test_acoustic_look_ahead_keeps_the_path_that_the_coming_frames_favour():
+    class Phones:
+        def states(self, triphone):
+            return (State(triphone.phone),)
+
+    lexicon = [[Pronunciation((1, 2))], [Pronunciation((3, 4))]]
+    scores = np.full((8, UNITS), -20, np.float32)
+    scores[:4, 1], scores[:4, 3] = 0, -0.5  # word 0 leads at first
+    scores[4:, 2], scores[4:, 4] = -2, 0
+    found = []
+    for weight in 0.0, 1.0:
+        options = SearchOptions(lm_weight=1, max_active=1, acoustic_look_ahead=weight)
+        decoder, columns = word_decoder(Phones(), lexicon, free_grammar("01"), np.zeros((UNITS, 3)), options)
+        found.append(decoder.decode([scores[:, columns]]).words)
+    assert found == [[0], [1]]
+
+
+def test_the_outlook_is_the_best_way_on_through_the_folded_graph():
+    folded = FoldedGraph(
+        np.uint32([0, 1, 2]), np.uint32([1, 5, 0]), np.uint32([3, 4, 5]), np.float32([0.5, 0, 0])
+    )  # a ring
+    scores = -np.random.default_rng(0).random((5, 3), np.float32) * 4
+
+    def best(frame, column):
+        after = (column + 1) % 3
+        ways = (column, 0), (after, folded.entry_costs[after])
+        return (
+            0
+            if frame == 4
+            else max(scores[frame + 1, to] / 2 - cost + best(frame + 1, to) for to, cost in ways)
+        )
+
+    ahead = np.array([[best(frame, column) for column in range(3)] for frame in range(5)])
+    of_leaders = ahead[np.arange(5), (ahead + scores / 2).argmax(axis=1), None]
+    found = outlooks(folded, scores, 0.5, 1.0, 0.7)
+    np.testing.assert_allclose(found[1:], np.clip(ahead - of_leaders, -0.7, 0), atol=1e-5)
+    assert not found[0].any()
+
+
+def test_the_cost_of_silence_shortens_pauses_and_is_a_language_score_in_the_lattice():
+    class Phones:
+        def states(self, triphone):
+            return (State(triphone.phone),)
+
+    scores = np.full((10, UNITS), -9, np.float32)
+    scores[:, 0], scores[:4, 1], scores[4:, 1] = 0, -0.5, -3  # a faint word, and then silence
+    found = {}
+    for cost in 0.0, 0.5:
+        options = SearchOptions(lm_weight=2, insertion_penalty=0.1, silence_cost=cost)
+        decoder, columns = word_decoder(
+            Phones(), [[Pronunciation((1,))]], free_grammar("0"), np.zeros((UNITS, 3)), options
+        )
+        found[cost] = decoder.decode([scores[:, columns]])
+    assert (found[0.0].words, found[0.5].words) == ([], [0])
+    lattice = found[0.5].lattice
+    arcs = best_arcs(lattice, lattice.arc_scores(2, 0.1))
+    assert (lattice.acoustic[arcs].sum(), lattice.language[arcs].sum()) == pytest.approx((-2, -3), abs=1e-3)
 
 
 def test_a_lattice_holds_every_sentence_within_its_beam():

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from phonemark.decoding.lattices import WordLattice, fit_calibration, timed_words
+from phonemark.decoding.choosing import choose_words, fit_calibration, timed_words
 from phonemark.io.ctm import read_ctm
 from phonemark.io.modelfile import save_model
 from phonemark.lang.lexicon import Pronunciation
@@ -15,7 +15,7 @@ from phonemark.search.decoding_graph import DecodingGraph
 from phonemark.search.expansion import build_graphs
 from phonemark.search.model import State
 from phonemark.search.options import SearchOptions
-from phonemark.search.phone_graph import prefix_tree
+from phonemark.search.phone_graph import TreeWord, prefix_tree
 
 TOKENS = ["+ing", "go", "no", "walk+"]  # token i is phone i + 1, and phone 0 is silence
 HEARD = {  # for ten frames each, the probabilities of tokens
@@ -41,7 +41,7 @@ def scores_of(stretches):
 @pytest.fixture(scope="module")
 def decoded():
     (states,) = build_graphs(
-        TenFrames(), [prefix_tree([[Pronunciation((n + 1,))] for n in range(len(TOKENS))])]
+        TenFrames(), [prefix_tree([TreeWord([Pronunciation((n + 1,))]) for n in range(len(TOKENS))])]
     )
     transitions = np.zeros((1 + len(TOKENS), 3), np.float32)
     graph = DecodingGraph(states, free_grammar(TOKENS), transitions, SearchOptions(1), None, has_pieces=True)
@@ -138,5 +138,6 @@ def test_a_fitted_calibration_gives_the_share_that_was_right(decoded):
     graph, lattices = decoded
     assert [each.confidence for each in timed_words(lattices["u1"], graph)] == pytest.approx([0.6, 1])
     examples = [(lattices["u1"], [first, "walking"]) for first in ["no", "go", "go", "go"] * 50]
-    of_words = replace(WordLattice.of(lattices["u1"], graph), calibration=fit_calibration(examples, graph))
-    assert [each.confidence for each in of_words.intervals()] == pytest.approx([0.25, 1], abs=0.03)
+    calibration = fit_calibration((choose_words(lattice, graph), said) for lattice, said in examples)
+    calibrated = timed_words(lattices["u1"], replace(graph, calibration=calibration))
+    assert [each.confidence for each in calibrated] == pytest.approx([0.25, 1], abs=0.03)

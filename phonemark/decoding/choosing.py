@@ -1,0 +1,73 @@
+"""The words that a lattice gives as its answer, with their times and confidences."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from phonemark.errors import InputError
+from phonemark.evaluate.confidences import right_words
+from phonemark.io.ctm import Interval
+from phonemark.lattice.calibration import Calibration
+from phonemark.lattice.lattice import Lattice
+from phonemark.lattice.risk import TimedWords, best_path_words, minimum_risk_words
+from phonemark.lattice.thinning import thinned_scores
+from phonemark.lm import pieces
+from phonemark.search.clock import Clock
+from phonemark.search.decoding_graph import DecodingGraph
+
+
+class Chosen(NamedTuple):
+    words: list[str]
+    timed: TimedWords  # a row for each
+
+    def scored_by(self, form: Callable[[Sequence[str]], list[str]]) -> "Chosen":
+        """With each word spelled as the references are."""
+        return self._replace(words=[" ".join(form([word])) for word in self.words])
+
+
+def choose_words(lattice: Lattice, graph: DecodingGraph, minimum_risk: bool = False) -> Chosen:
+    """The best path's words, or those of least risk.
+
+    Pieces are chosen as they are and then joined, so their risk is nearer to character error than to word
+    error. A word is as doubtful as its most doubtful piece.
+    """
+    if not np.any(lattice.final > -np.inf):
+        raise InputError("its lattice is empty")
+    scores = thinned_scores(
+        lattice, lattice.arc_scores(graph.options.lm_weight, graph.options.insertion_penalty)
+    )
+    tokens = (minimum_risk_words if minimum_risk else best_path_words)(lattice, scores)
+    labels = tokens.word.tolist()
+    if not graph.has_pieces or not labels:
+        return Chosen(graph.words(labels), tokens)
+    firsts = np.flatnonzero([True, *(pieces.starts_word(graph.grammar.words[label]) for label in labels[1:])])
+    lasts = np.append(firsts[1:], len(labels)) - 1
+    posterior = np.minimum.reduceat(tokens.posterior, firsts)
+    return Chosen(graph.words(labels), tokens.at(firsts)._replace(end=tokens.end[lasts], posterior=posterior))
+
+
+def timed_words(lattice: Lattice, graph: DecodingGraph, minimum_risk: bool = False) -> list[Interval]:
+    """The same in seconds. If the graph has no calibration, the confidences are the posteriors."""
+    words, timed = choose_words(lattice, graph, minimum_risk)
+    confidences = graph.calibration.confidences(timed) if graph.calibration else timed.posterior
+    clock = Clock(graph.front_end)
+    return list(
+        map(
+            Interval,
+            clock.time(timed.start).tolist(),
+            clock.time(timed.end).tolist(),
+            words,
+            confidences.tolist(),
+        )
+    )
+
+
+def fit_calibration(examples: Iterable[tuple[Chosen, Sequence[str]]]) -> Calibration:
+    """From what was chosen in development lattices, each with its reference in the same spelling."""
+    sentences = []
+    is_right: list[bool] = []
+    for chosen, reference in examples:
+        sentences.append(chosen.timed)
+        is_right += right_words(reference, chosen.words)
+    return Calibration.fit(sentences, np.array(is_right, bool))

@@ -1,0 +1,115 @@
+"""Decoding passes over a block: the rough ones that adapt to its speakers, and the last."""
+
+import threading
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from phonemark.adaptation.means import speakers_mixtures
+from phonemark.adaptation.speakers import adapt_to
+from phonemark.arrays import Floats, Ints
+from phonemark.density.mixtures import Mixtures
+from phonemark.search.alignment import Hypothesis
+from phonemark.search.decoding_graph import DecodingGraph
+from phonemark.search.model import AcousticModel, Density, score_pieces
+from phonemark.search.options import SearchOptions
+from phonemark.training.alignments import set_alignments
+from phonemark.training.blocks import Block
+from phonemark.training.corpus import in_threads
+from phonemark.training.viterbi import model_feats
+
+# A rough transcript is enough to adapt to.
+_ROUGH = SearchOptions(lm_weight=12.0, beam=11.0, max_active=2000)
+_ROUGH_WEIGHT = 16.0  # for the mixtures, where a large graph was tuned for a network
+_FIRST_PASS_FRAMES = 4500  # of each speaker in a block
+_SECOND_PASS_FRAMES = 21000
+
+
+class Utterance(NamedTuple):
+    feats: Floats  # frames × dim
+    density: Density  # that is to score them
+
+
+def adapted(
+    block: Block, model: AcousticModel, graph: DecodingGraph | None, threads: int = 1
+) -> list[Utterance]:
+    """The block's utterances, ready to be scored. A model that adapts recognises them first."""
+
+    def align(scorer: AcousticModel, feats: Floats) -> None:
+        assert graph is not None
+        parts = block.split(feats)
+        density = scorer.density
+        options = _ROUGH
+        if graph.options.acoustic_look_ahead:
+            density = _EveryOtherFrame(density)
+            options = _rougher(graph.options, isinstance(model.density, Mixtures))
+            wanted = _FIRST_PASS_FRAMES if block.notes.transforms is None else _SECOND_PASS_FRAMES
+            parts = _sample(parts, block.speakers, wanted)
+        found = decode_utterances(
+            [Utterance(part, density) for part in parts], graph, options, False, threads
+        )
+        set_alignments(block, [each.alignment if each else None for each in found])
+
+    model.check_dim(block.feats.shape[1])
+    adapt_to(block, model, align)
+    densities: Iterable[Density] = [model.density] * len(block.keys)
+    if graph and graph.options.adapt_means and model.adaptation and isinstance(model.density, Mixtures):
+        densities = speakers_mixtures(block, model)
+    return list(map(Utterance, block.split(model_feats(block, model)), densities))
+
+
+def decode_utterances(
+    utterances: list[Utterance],
+    graph: DecodingGraph,
+    options: SearchOptions,
+    keeps_lattices: bool,
+    threads: int,
+) -> Iterator[Hypothesis | None]:
+    own = threading.local()  # a thread's decoder keeps its room, and what it has looked up
+
+    def decode(utterance: Utterance) -> Hypothesis | None:
+        if not hasattr(own, "decoder"):
+            own.decoder = graph.decoder(options, keeps_lattices)
+        return own.decoder.decode(score_pieces(utterance.density, utterance.feats, graph.graph.units))
+
+    return in_threads(decode, utterances, threads)
+
+
+def _rougher(tuned: SearchOptions, is_for_mixtures: bool) -> SearchOptions:
+    """With a large graph, the passes that adapt are worth making rougher still."""
+    weight = tuned.lm_weight if is_for_mixtures else _ROUGH_WEIGHT
+    return replace(tuned, lm_weight=weight, beam=7.5, max_active=250, nbest=1, minimum_risk=False)
+
+
+@dataclass
+class _EveryOtherFrame:
+    """Scores half the frames, and lets each stand for the next too. The density must score frames singly."""
+
+    density: Density
+    margin: int = 0
+
+    @property
+    def dim(self) -> int:
+        return self.density.dim
+
+    def scores(self, feats: Floats, units: Ints) -> Floats:
+        return np.repeat(self.density.scores(feats[::2], units), 2, axis=0)[: len(feats)]
+
+
+def _sample(utterances: list[Floats], speakers: list[str], frames: int) -> list[Floats]:
+    """About that many frames of each speaker, spread over their utterances. The others are emptied."""
+    totals: Counter[str] = Counter()
+    for feats, speaker in zip(utterances, speakers, strict=True):
+        totals[speaker] += len(feats)
+    passed: Counter[str] = Counter()
+    taken: Counter[str] = Counter()
+    sample = []
+    for feats, speaker in zip(utterances, speakers, strict=True):
+        is_due = taken[speaker] * totals[speaker] <= frames * passed[speaker]
+        sample.append(feats if is_due else feats[:0])
+        taken[speaker] += len(sample[-1])
+        passed[speaker] += len(feats)
+    return sample
