@@ -19,8 +19,8 @@ PAGE, PROMISED = ROOT / "docs/tools.md", ROOT / "tests/tools/flags.txt"
 STAGES = {
     "Commands": "phonemark phonemark-*",
     "Data and tables": "import-data-dir copy-table count-frames",
-    "Features": "compute-feats normalize-feats feature-config",
-    "Lexicons and pronunciations": "prepare-lang words-to-phones *-g2p",
+    "Features": "choose-feats compute-feats normalize-feats feature-config",
+    "Lexicons and pronunciations": "prepare-lang words-to-phones *-g2p count-pronunciations",
     "Language models": "prepare-lm-text est-ngram *-arpa compute-perplexity *-lm",
     "Stable points": "init-msp est-msp select-peaks merge-triphones tune-duration",
     "HMMs and networks": "count-units init-hmm est-hmm est-sat est-net est-fillers refit-model run-pass",

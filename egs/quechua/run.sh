@@ -1,0 +1,47 @@
+#!/usr/bin/env bash
+# Southern Quechua radio: 1.7 hours with no lexicon, tested on other speakers, many of whose words are new.
+# The speech is from Siminchik, by Cardenas, Zevallos, Baquerizo and Camacho (CC BY-NC-ND 3.0).
+# Usage: egs/quechua/run.sh [options]
+# Example: egs/quechua/run.sh --further-text true --systems "sat net"
+corpus=            # the corpus's folder; by default $PHONEMARK_CORPORA/quechua, or a download
+systems=sat        # or any other recogniser
+further_text=false # let the language model learn from the corpus's 295,000 words of written Quechua too
+pieces=auto        # of words, so that any word can be written: auto, beside, alone or none
+lattices=false     # keep the test data's lattices, and give its words confidences
+. "$(dirname "$0")/utils/recipe.sh"
+choose_systems "${systems[*]}" "$RECOGNISERS"
+start_recipe corpus
+
+if stage 0 "Get the corpus"; then
+  local/prepare_quechua.py --print-args=false --corpus="$corpus" data/local
+  steps/import_data.sh data/local/train data/train_all
+  steps/import_data.sh --like data/train_all data/local/test data/test
+fi
+
+if stage 1 "Features"; then
+  steps/choose_feats.sh data/train_all "$recipe/conf/feats.conf" data/feats
+  steps/make_feats.sh --feats-config data/feats/feats.conf data/train_all
+  steps/make_feats.sh --feats-config data/feats/feats.conf data/test
+  steps/cut_dev.sh --words 2000 data/train_all data/train data/dev
+fi
+
+if stage 2 "Lexicon and language model"; then
+  steps/prepare_lang.sh data/train_all data/lang
+  $further_text && lm_text=data/local/further_text.txt || lm_text=
+  steps/make_word_lm.sh --pieces "$pieces" --lm-text "$lm_text" data/train data/lang data/lm
+fi
+
+if stage 3 "Train"; then
+  steps/train_systems.sh --all data/train_all data/train data/lang "${systems[@]}"
+fi
+
+if stage 4 "Recognise"; then
+  for system in "${systems[@]}"; do
+    steps/recognize_words.sh --lattices "$lattices" "exp/$system" data/lang data/lm data/test
+  done
+fi
+
+if stage 5 "Report"; then
+  steps/choose_best.sh "${systems[@]}"
+  steps/report.sh --title "Quechua"
+fi
