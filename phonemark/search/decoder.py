@@ -14,9 +14,9 @@ from phonemark.search.graph import Graph
 from phonemark.search.look_ahead import NO_LOOK_AHEAD, LookAhead
 from phonemark.search.options import SearchOptions
 from phonemark.search.outlook import FoldedGraph, outlooks
-from phonemark.search.tokens import SearchSpace, Settings, pass_tokens
+from phonemark.search.tokens import SearchSpace, pass_tokens
 from phonemark.search.trace import backtrack, compact_trace, ending_scores, start
-from phonemark.search.workspace import OFFERS, TRACE, Workspace
+from phonemark.search.workspace import OFFERS, TRACE, Settings, Workspace
 
 _OUTLOOK_SHARE = 0.6  # of the beam, which acoustic look-ahead may use up
 

@@ -10,8 +10,8 @@ from phonemark.arrays import Array, Floats, Ints
 from phonemark.kernel import kernel
 from phonemark.lattice.lattice import PAUSE, Lattice
 from phonemark.lm.lookup import GrammarArrays, follow_word
-from phonemark.search.tokens import TIE, Settings
-from phonemark.search.workspace import BOUNDARY, EVENT, LABEL, MERGE, Workspace
+from phonemark.search.tokens import TIE
+from phonemark.search.workspace import BOUNDARY, EVENT, LABEL, MERGE, Settings, Workspace
 
 # A way into an event: from which node, with which word, and how far behind the best way.
 _WAY = np.dtype([("behind", np.float64), ("lexical", np.float64), ("source", np.int32), ("word", np.int32)])

@@ -26,25 +26,22 @@ from phonemark.search.graph import (
 )
 from phonemark.search.look_ahead import HOMOPHONE_ARCS, HOMOPHONE_NODE, LookAhead, anticipate
 from phonemark.search.model import STAY
+from phonemark.search.pruning import find_cutoff, keep_survivors
 from phonemark.search.workspace import (
-    ARC,
-    BINS,
     BOUNDARY,
     EVENTS,
-    FRAME,
     LABEL,
     MERGE,
     NOTHING,
     OFFERS,
-    PARENT,
     STAYED,
     TRACE,
+    Settings,
     Workspace,
 )
 
 Token = Any  # a record of the type TOKEN
 TIE = 1e-5  # a path that loses a tie is this much worse in the lattice, so that the winner stays its best
-_BEAM_SLACK = 0.5  # lets a beam that max_active has narrowed widen again
 
 
 class SearchSpace(NamedTuple):
@@ -56,16 +53,6 @@ class SearchSpace(NamedTuple):
     transitions: Floats
     grammar: GrammarArrays  # an empty one allows everything
     look_ahead: LookAhead  # may be empty too
-
-
-class Settings(NamedTuple):
-    """`SearchOptions`, in a form that numba can take."""
-
-    scale: float  # 1 / lm_weight
-    insertion_penalty: float
-    beam: float
-    max_active: int
-    lattice_beam: float
 
 
 class Frame(NamedTuple):
@@ -94,7 +81,7 @@ def pass_tokens(
         if tally.cramped != NOTHING:
             tally.events = events
             return frame
-        _keep_survivors(work, _cutoff(settings, work))
+        keep_survivors(work, find_cutoff(settings, work))
         tally.frames += 1
     return len(scores)
 
@@ -216,7 +203,7 @@ def _note_phone(
     """
     if token.in_last_phone:
         if boundary < 0:
-            boundary = new_event(work, BOUNDARY, token.event, work.tally[0].frames, so_far)
+            boundary = _new_event(work, BOUNDARY, token.event, work.tally[0].frames, so_far)
             work.events[boundary].history = token.history
         offer.event = boundary
         offer.lexical = 0.0
@@ -224,7 +211,7 @@ def _note_phone(
     word = space.arcs[offer.arc, WORD]
     offer.in_last_phone = word >= 0 or space.arcs[offer.arc, ENTERS_LAST_PHONE] != 0
     if offer.in_last_phone:
-        offer.event = new_event(work, LABEL, offer.event, word, offer.lexical)
+        offer.event = _new_event(work, LABEL, offer.event, word, offer.lexical)
     return boundary
 
 
@@ -255,13 +242,13 @@ def _recombine(settings: Settings, work: Workspace) -> None:
 def _note_merge(settings: Settings, work: Workspace, winner: Token, loser: Token) -> None:
     """Record the loser for the lattice, if it came another way and is not far behind."""
     if winner.event != loser.event and winner.score - loser.score < settings.lattice_beam:
-        winner.event = new_event(
+        winner.event = _new_event(
             work, MERGE, winner.event, loser.event, min(loser.score - winner.score, -TIE)
         )
 
 
 @stage()
-def new_event(work: Workspace, kind: int, parent: int, other: int, value: float) -> int:
+def _new_event(work: Workspace, kind: int, parent: int, other: int, value: float) -> int:
     row = work.tally[0].events
     work.tally[0].events += 1
     event = work.events[row]
@@ -270,52 +257,3 @@ def new_event(work: Workspace, kind: int, parent: int, other: int, value: float)
     event.other = other
     event.value = value
     return row
-
-
-@stage()
-def _cutoff(settings: Settings, work: Workspace) -> float:
-    """The least score that survives: within the beam, and reached by about `max_active` offers at most."""
-    tally = work.tally[0]
-    tally.beam = settings.beam
-    if not 0 < settings.max_active < tally.offers:
-        return tally.best - settings.beam
-    bins = work.histogram
-    worst = tally.best
-    for index in range(tally.offers):
-        worst = min(worst, work.offers[index].score)
-    width = max(min(settings.beam, tally.best - worst), 1e-9) / BINS
-    for depth in range(BINS + 1):
-        bins[depth] = 0
-    for index in range(tally.offers):
-        bins[int(min((tally.best - work.offers[index].score) / width, BINS))] += 1
-    kept = 0
-    for depth in range(BINS):
-        kept += bins[depth]
-        if kept >= settings.max_active:
-            tally.beam = min(settings.beam, (depth + 1) * width + _BEAM_SLACK)
-            return tally.best - (depth + 1) * width
-    return tally.best - settings.beam
-
-
-@stage()
-def _keep_survivors(work: Workspace, cutoff: float) -> None:
-    """The offers that reach the cutoff become the tokens, and the arcs that they took enter the trace."""
-    tally = work.tally[0]
-    kept = 0
-    for index in range(tally.offers):
-        offer = work.offers[index]
-        work.table[work.slots[index]] = -1
-        if offer.score < cutoff:
-            continue
-        if offer.arc != STAYED:
-            work.trace[tally.trace, PARENT] = offer.trace
-            work.trace[tally.trace, FRAME] = tally.frames
-            work.trace[tally.trace, ARC] = offer.arc
-            offer.trace = tally.trace
-            tally.trace += 1
-        work.tokens[kept] = offer
-        if offer.score == tally.best:  # the best goes first, so the next frame's beam is tight at once
-            work.tokens[kept] = work.tokens[0]
-            work.tokens[0] = offer
-        kept += 1
-    tally.tokens = kept

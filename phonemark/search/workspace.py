@@ -56,6 +56,16 @@ NOTHING, OFFERS, TRACE, EVENTS = range(4)
 BINS = 256
 
 
+class Settings(NamedTuple):
+    """`SearchOptions`, in a form that numba can take."""
+
+    scale: float  # 1 / lm_weight
+    insertion_penalty: float
+    beam: float
+    max_active: int
+    lattice_beam: float
+
+
 class Workspace(NamedTuple):
     tally: Array  # one TALLY
     tokens: Array  # those that survived the last frame

@@ -60,7 +60,6 @@ with tool.run() as args:
         "features": kernels.features,
         "arithmetic": kernels.arithmetic,
         "pocketsphinx": decoding.against_pocketsphinx,  # before the recipes, so that numba's cache is warm
-        "vocabulary": decoding.large_vocabulary,
         "whole": recipes.whole,
         "start-up": recipes.start_up,
         "segments": lambda _: segments.table(),
