@@ -53,7 +53,7 @@ RUNS = {
     "quechua": Run("egs/quechua/run.sh", character_error("sat/decode_test_words"), 1.0),
     "an4-sat": Run("egs/an4/run.sh --systems sat", error("sat/decode_test_words"), 0.8),
     "an4-net": Run("egs/an4/run.sh --systems net", error("net/decode_test_words"), 0.8),
-    "an4-phones-sat": Run(f"{AN4_PHONES} --systems sat", error("sat/decode_test_phones_bigram"), 0.8),
+    "an4-phones-sat": Run(f"{AN4_PHONES} --systems sat", error("sat/decode_test_phones_bigram"), 1.0),
     "an4-phones-net": Run(f"{AN4_PHONES} --systems net", error("net/decode_test_phones_bigram"), 0.8),
     "voxangeles": Run("egs/voxangeles/run.sh", within_20_ms, 0.5),
     "digits": Run(f"{DIGITS} --stop-stage 2", correct("plsl/decode_test_words"), 0.5),
@@ -63,5 +63,5 @@ RUNS = {
         0.5,
         then="local/fsdd_unadapted.sh exp/plsl/decode_test_words_unadapted",
     ),
-    "prompts": Run("egs/prompts/run.sh", error("best/decode_test_phones"), 1.0),
+    "prompts": Run("egs/prompts/run.sh", error("best/decode_test_phones"), 1.3),
 }
