@@ -18,7 +18,7 @@ from phonemark.alignment.tiers import Tiers, tiers_of
 from phonemark.alignment.timing import align_block
 from phonemark.arrays import Floats
 from phonemark.decoding.recognition import recognised_words, recognize
-from phonemark.errors import InputError
+from phonemark.errors import InputError, first_few
 from phonemark.io.audio import FULL_SCALE, RATES, Audio, Mixer, audio_header, read_audio
 from phonemark.io.ctm import Interval
 from phonemark.io.modelfile import save_model
@@ -38,7 +38,6 @@ __all__ = ["Alignment", "InputError", "Interval", "Model", "load"]
 
 FilePath = str | os.PathLike[str]
 Sound = FilePath | NDArray[Any]
-_MOST_NAMED = 20  # unknown words in a warning
 
 
 @dataclass(frozen=True)
@@ -188,17 +187,14 @@ def _as_audio(samples: NDArray[Any], rate: int | None, channel: int | None) -> A
 def _unknown_words(words: list[str], lexicon: Lexicon) -> list[str]:
     """A warning that names them, if there are any."""
     unknown = sorted(word for word in count_words([words], lexicon) if lexicon.is_unknown(word))
-    more = f" and {len(unknown) - _MOST_NAMED} more" if len(unknown) > _MOST_NAMED else ""
-    named = " ".join(unknown[:_MOST_NAMED])
-    return [f"no pronunciation for {named}{more}{lexicon.advice_on(unknown)}"] if unknown else []
+    return [f"no pronunciation for {first_few(unknown)}{lexicon.advice_on(unknown)}"] if unknown else []
 
 
 def _guessed_words(words: list[str], lexicon: Lexicon) -> list[str]:
     """A warning that gives their phones, if there are any."""
     guessed = sorted(set(lexicon.said(words)).intersection(lexicon.guessed))
-    named = ", ".join(f"{word} ({' '.join(lexicon.phone_names(word)[0])})" for word in guessed[:_MOST_NAMED])
-    more = f" and {len(guessed) - _MOST_NAMED} more" if len(guessed) > _MOST_NAMED else ""
-    return [f"guessed the pronunciation of {named}{more}"] if guessed else []
+    named = [f"{word} ({' '.join(lexicon.phone_names(word)[0])})" for word in guessed]
+    return ["guessed the pronunciation of " + first_few(named, separator=", ")] if guessed else []
 
 
 def _listed_form(word: str, lexicon: Lexicon) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phonemark.errors import InputError
+from phonemark.decoding.lattices import graph_scores
 from phonemark.evaluate.confidences import right_words
 from phonemark.io.ctm import Interval
 from phonemark.lattice.calibration import Calibration
@@ -32,11 +32,7 @@ def choose_words(lattice: Lattice, graph: DecodingGraph, minimum_risk: bool = Fa
     Pieces are chosen as they are and then joined, so their risk is nearer to character error than to word
     error. A word is as doubtful as its most doubtful piece.
     """
-    if not np.any(lattice.final > -np.inf):
-        raise InputError("its lattice is empty")
-    scores = thinned_scores(
-        lattice, lattice.arc_scores(graph.options.lm_weight, graph.options.insertion_penalty)
-    )
+    scores = thinned_scores(lattice, graph_scores(lattice, graph))
     tokens = (minimum_risk_words if minimum_risk else best_path_words)(lattice, scores)
     labels = tokens.word.tolist()
     if not graph.has_pieces or not labels:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from phonemark.demiphone.fillers import FillerUnits
-from phonemark.errors import InputError
+from phonemark.errors import InputError, first_few
 from phonemark.io.tables import read_tokens
 from phonemark.lang.guessing import with_guesses
 from phonemark.lang.lexicon import Lexicon, Pronunciation
@@ -23,7 +23,6 @@ from phonemark.search.model import AcousticModel
 from phonemark.search.phone_graph import TreeWord
 
 log = logging.getLogger(__name__)
-_MOST_NAMED = 20  # words in a warning
 
 
 def graph_of_phones(model: AcousticModel, lexicon: Lexicon, kind: str, source: str) -> DecodingGraph:
@@ -99,12 +98,10 @@ def _spoken(word: str, lexicon: Lexicon) -> list[Pronunciation]:
 def _name_left_out(silent: Collection[str], lexicon: Lexicon, source: str) -> None:
     """Marks like <unk> and notes like [noise] are expected to have no phones."""
     if words := [word for word in silent if not is_reserved(word) and not lexicon.is_note(word)]:
-        more = f" and {len(words) - _MOST_NAMED} more" if len(words) > _MOST_NAMED else ""
         log.warning(
-            "%s: %d words have no pronunciation, and cannot be recognised: %s%s; add them to the lexicon%s",
+            "%s: %d words have no pronunciation, and cannot be recognised: %s; add them to the lexicon%s",
             source,
             len(words),
-            " ".join(words[:_MOST_NAMED]),
-            more,
+            first_few(words),
             lexicon.advice_on(words),
         )

@@ -17,6 +17,13 @@ from phonemark.search.clock import Clock
 from phonemark.search.decoding_graph import DecodingGraph
 
 
+def graph_scores(lattice: Lattice, graph: DecodingGraph) -> Floats:
+    """What each arc scores under the graph's weights. A lattice with no path is refused."""
+    if not np.any(lattice.final > -np.inf):
+        raise InputError("its lattice is empty")
+    return lattice.arc_scores(graph.options.lm_weight, graph.options.insertion_penalty)
+
+
 @dataclass
 class WordLattice:
     """A lattice of whole words under a graph's weights."""
@@ -28,10 +35,8 @@ class WordLattice:
 
     @classmethod
     def of(cls, lattice: Lattice, graph: DecodingGraph) -> "WordLattice":
-        if not np.any(lattice.final > -np.inf):
-            raise InputError("its lattice is empty")
         words = graph.grammar.words
-        scores = lattice.arc_scores(graph.options.lm_weight, graph.options.insertion_penalty)
+        scores = graph_scores(lattice, graph)
         if graph.has_pieces:
             beam = max(graph.options.lattice_beam, graph.options.beam)
             lattice, words, chains = join_pieces(lattice, words, scores, beam)
@@ -61,8 +66,8 @@ class WordLattice:
 
 def sentences_of(lattice: Lattice, graph: DecodingGraph, wanted: int) -> list[tuple[list[str], float]]:
     """The best different sentences, with their scores."""
-    if wanted == 1 and np.any(lattice.final > -np.inf):  # much quicker, and a tie goes as in `choose_words`
-        scores = lattice.arc_scores(graph.options.lm_weight, graph.options.insertion_penalty)
+    if wanted == 1:  # much quicker, and a tie goes as in `choose_words`
+        scores = graph_scores(lattice, graph)
         arcs = best_arcs(lattice, scores)
         end = lattice.target[arcs[-1]] if len(arcs) else 0
         labels = lattice.word[arcs]

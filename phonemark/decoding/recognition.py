@@ -28,6 +28,14 @@ def recognize(
     return dict(zip(block.keys, found, strict=True))
 
 
+def recognize_corpus(
+    corpus: Corpus, model: AcousticModel, graph: DecodingGraph, keeps_lattices: bool
+) -> Iterator[dict[str, Hypothesis | None]]:
+    """The same for each block, with a line now and then on the time that is left."""
+    parts = corpus.map(recognize, model, graph, keeps_lattices, corpus.threads_a_block)
+    return with_progress(parts, [block.frames for block in corpus.blocks], "decoding")
+
+
 def recognize_features(
     rspecifier: str, model: AcousticModel, graph: DecodingGraph, options: CorpusOptions, keeps_lattices: bool
 ) -> Iterator[tuple[str, Hypothesis | None]]:
@@ -40,8 +48,7 @@ def recognize_features(
         )
         return
     corpus = Corpus(rspecifier, options=options)
-    parts = corpus.map(recognize, model, graph, keeps_lattices, corpus.threads_a_block)
-    parts = with_progress(parts, [block.frames for block in corpus.blocks], "decoding")
+    parts = recognize_corpus(corpus, model, graph, keeps_lattices)
     usable = set(corpus.keys)
     waiting: dict[str, Hypothesis | None] = {}
     for key in corpus.table:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phonemark.decoding.choosing import Chosen, choose_words, fit_calibration
-from phonemark.decoding.recognition import recognize
+from phonemark.decoding.recognition import recognize_corpus
 from phonemark.errors import InputError
 from phonemark.evaluate.errors import count_character_errors, count_errors
 from phonemark.lattice.lattice import Lattice
@@ -17,7 +17,6 @@ from phonemark.search.decoding_graph import DecodingGraph
 from phonemark.search.model import AcousticModel
 from phonemark.search.options import SearchOptions
 from phonemark.training.corpus import Corpus
-from phonemark.training.progress import with_progress
 
 log = logging.getLogger(__name__)
 Texts = dict[str, list[str]]
@@ -73,10 +72,9 @@ class Development:
         references = {key: references[key] for key in corpus.keys if key in references}
         if not any(references.values()):
             raise InputError(f"{corpus.rspecifier}: none of its utterances has a transcript to tune on")
-        parts = corpus.map(recognize, model, graph, True, corpus.threads_a_block)
         lattices = {
             key: found.lattice
-            for part in with_progress(parts, [block.frames for block in corpus.blocks], "decoding")
+            for part in recognize_corpus(corpus, model, graph, keeps_lattices=True)
             for key, found in part.items()
             if found and found.lattice and key in references
         }
@@ -121,7 +119,7 @@ def tune(
 
     The speech is decoded again only if the best weights lie far from those that made the lattices.
     """
-    graph = replace(graph, options=replace(graph.options, minimum_risk=False))
+    graph = graph.with_options(minimum_risk=False)
     for _ in range(_MOST_DECODINGS):
         development = Development.of(corpus, model, graph, references, as_scored)
         best, rates = _search_grid(development)

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
-from phonemark.errors import InputError
+from phonemark.errors import InputError, first_few
 from phonemark.g2p.options import G2pOptions
 from phonemark.io.atomic import atomic_write
 from phonemark.io.modelfile import save_model
@@ -152,8 +152,7 @@ def write_guesses(path: str | Path, lexicon: Lexicon) -> None:
 
 def name_guesses(words: Sequence[str], where: str = "") -> None:
     if words:
-        more = f" and {len(words) - _MOST_NAMED} more" if len(words) > _MOST_NAMED else ""
-        named = " ".join(words[:_MOST_NAMED]) + more + (f"; see {where}" if where else "")
+        named = first_few(words, _MOST_NAMED) + (f"; see {where}" if where else "")
         logger.warning("the lexicon lacks %d words, so their phones were guessed: %s", len(words), named)
 
 
