@@ -9,6 +9,7 @@ LAYERS = [
     ["text"],
     ["lm"],
     ["g2p"],
+    ["encoder"],
     ["features", "lang"],
     ["importing"],
     ["density", "lattice"],
@@ -17,9 +18,13 @@ LAYERS = [
     ["msp", "plsl", "demiphone", "aligner"],
     ["evaluate"],
     ["adaptation"],
-    ["network", "decoding", "alignment"],
+    ["network", "tdnn", "decoding", "alignment"],
+    ["recordings"],
     ["models"],
-    ["api", "cli"],
+    ["live"],
+    ["api"],
+    ["review"],
+    ["cli"],
     ["__init__"],
 ]
 RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}
