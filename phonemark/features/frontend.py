@@ -30,6 +30,7 @@ UNNORMALIZED = NormalizeOptions(norm_means=False, norm_vars=False, delta_order=0
 _ANALYSES = {"mfcc": mel_cepstra, "fbank": log_mel_energies, "lpc-mel": lpc_mel_cepstra}
 _FRAMES_AT_ONCE = 128  # few enough to stay in the processor's cache
 _LARGEST_FFT = 1 << 16
+_MOST_STACKED = 100
 
 
 @stored("front-end")
@@ -54,6 +55,8 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
             raise InputError("--compression lies between 0 and 1, and needs --type=mfcc without --use-energy")
         if self.delta_order < 0 or self.delta_window < 1:
             raise InputError("--delta-order must be 0 or more, and --delta-window 1 or more")
+        if not 1 <= self.stack_frames <= _MOST_STACKED:
+            raise InputError(f"--stack-frames must lie between 1 and {_MOST_STACKED}")
 
     @classmethod
     def of(cls, features: FeatureOptions, normalizing: NormalizeOptions) -> "FrontEnd":
@@ -67,8 +70,14 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
         return self.sample_frequency or 16000
 
     @property
-    def frame_shift_seconds(self) -> float:
+    def computed_shift_seconds(self) -> float:
+        """From one row of `compute` to the next."""
         return frame_sizes(self, self.rate).shift / self.rate
+
+    @property
+    def frame_shift_seconds(self) -> float:
+        """From one row of the model's input to the next. Such a row may stack several computed frames."""
+        return self.stack_frames * self.computed_shift_seconds
 
     @property
     def crops_frames(self) -> bool:
@@ -76,10 +85,14 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
         return 0 < self.fft_size < frame_sizes(self, self.rate).length
 
     def frame_time(self, index: Any) -> Any:
-        """The centre of what a frame analyses, in seconds. It is counted in samples, so it never drifts."""
+        """The centre of what a row of the model's input analyses, in seconds.
+
+        It is counted in samples, so it never drifts.
+        """
         length, shift = frame_sizes(self, self.rate)
         analysed = self.fft_size if self.crops_frames else length
-        return (index * float(shift) + analysed / 2) / self.rate
+        middle_frame = index * float(self.stack_frames) + (self.stack_frames - 1) / 2
+        return (middle_frame * shift + analysed / 2) / self.rate
 
     def boundary_time(self, index: Any) -> Any:
         """Halfway between the centres of a frame and the one before."""

@@ -62,7 +62,15 @@ def checked(feats: Floats) -> Floats:
 
 
 def normalized(feats: Floats, mean: Floats, deviation: Floats, options: NormalizeOptions) -> Floats:
-    """A model's input: (x − mean) / deviation, with its deltas, as frames × (delta order + 1) columns."""
+    """A model's input: (x − mean) / deviation, with its deltas appended and its frames stacked."""
     if options.norm_means:
         feats = (feats - mean) / (deviation if options.norm_vars else 1)
-    return add_deltas(feats.astype(np.float32), options.delta_order, options.delta_window)
+    feats = add_deltas(feats.astype(np.float32), options.delta_order, options.delta_window)
+    return stacked(feats, options.stack_frames)
+
+
+def stacked(feats: Floats, count: int) -> Floats:
+    """Each `count` frames in turn as one row, frame after frame. The last frame fills out the last row."""
+    if missing := -len(feats) % count:
+        feats = np.pad(feats, ((0, missing), (0, 0)), mode="edge")
+    return feats.reshape(len(feats) // count, count * feats.shape[1])

@@ -60,3 +60,6 @@ class NormalizeOptions:
     norm_vars: bool = option(True, "divide by the speaker's standard deviation")
     delta_order: int = option(2, "1 appends Δ, 2 ΔΔ too")
     delta_window: int = option(2, "frames on each side of a regression")
+    stack_frames: int = option(
+        1, "so many frames in turn become one row, for a model with a lower frame rate"
+    )

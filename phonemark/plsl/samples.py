@@ -49,7 +49,8 @@ class Preparation:
     @property
     def shift(self) -> float:
         """Between frames, in ms."""
-        return (self.front_end or FrontEnd()).frame_shift
+        front_end = self.front_end or FrontEnd()
+        return front_end.frame_shift * front_end.stack_frames
 
     @property
     def columns(self) -> int:

@@ -93,3 +93,16 @@ def test_times_are_counted_in_samples_and_short_audio_is_named():
     assert FrontEnd(sample_frequency=22050).frame_time(6000) == pytest.approx((6000 * 220 + 551 / 2) / 22050)
     with pytest.raises(InputError, match="shorter than one frame"):
         FrontEnd().compute(Audio(np.zeros(100, np.float32), 16000))
+
+
+@pytest.mark.parametrize("frames", [1, 6, 7, 8])
+def test_stacked_rows_hold_their_frames_in_turn_and_lie_at_their_middle(frames):
+    plain, stacking = FrontEnd(sample_frequency=22050), FrontEnd(sample_frequency=22050, stack_frames=3)
+    raw = np.random.default_rng(3).normal(size=(frames, 2))
+    (single,), (rows,) = plain.normalize([raw]), stacking.normalize([raw])
+    assert len(rows) == (frames + 2) // 3
+    for index, row in enumerate(rows):
+        assert row.tolist() == [x for k in range(3) for x in single[min(3 * index + k, frames - 1)]]
+        assert stacking.frame_time(index) == pytest.approx(plain.frame_time(3 * index + 1))
+        assert stacking.boundary_time(index) == pytest.approx(plain.boundary_time(3 * index))
+    assert stacking.frame_shift_seconds == pytest.approx(3 * stacking.computed_shift_seconds)
