@@ -15,7 +15,7 @@ import numpy as np
 from phonemark.arrays import Array, Floats, Ints
 from phonemark.demiphone.contexts import ContextStatistics
 from phonemark.demiphone.options import UnitOptions
-from phonemark.demiphone.topology import STATES, two_demiphones, whole_phone
+from phonemark.demiphone.topology import STATES, two_demiphones, two_halves, whole_phone
 from phonemark.density.kmeans import sum_by_label
 from phonemark.density.mixtures import moments
 from phonemark.io.modelfile import stored
@@ -24,7 +24,8 @@ from phonemark.search.model import CENTRE, LEFT, RIGHT, WORD_FINAL, WORD_INITIAL
 
 LEAF = -1
 # Leaves are measured in occurrences, not frames: a slow phone has more frames, but they are nearly alike.
-MIN_LEAF_COUNT = {"dph_tree": 40, "tri": 60}
+MIN_LEAF_COUNT = {"dph_tree": 40, "tri": 60, "halves": 40}
+_TOPOLOGIES = {"dph_tree": two_demiphones, "tri": whole_phone, "halves": two_halves}
 
 
 @stored("tree-units")
@@ -33,10 +34,10 @@ class TreeUnits:
     """Question q is "does field `asks[q]` of the triphone lie in the set `answers[q]`?".
 
     A node is (question, node if no, node if yes), or (LEAF, unit, 0). The tree for a state of a phone has its
-    root at node 4 × phone + the state's position.
+    root at node (states a phone) × phone + the state's position.
     """
 
-    kind: str  # dph_tree or tri
+    kind: str  # dph_tree, tri, or halves, which has two states a phone
     phones: list[str]
     across_words: bool
     asks: Ints  # questions
@@ -62,12 +63,13 @@ class TreeUnits:
             right = SILENCE_ID if triphone.ends_word else triphone.right
             triphone = triphone._replace(left=left, right=right)
         units = []
-        for node in nodes[STATES * triphone.phone : STATES * (triphone.phone + 1)]:
+        length = 2 if self.kind == "halves" else STATES
+        for node in nodes[length * triphone.phone : length * (triphone.phone + 1)]:
             while (question := node[0]) != LEAF:
                 is_yes = answers[question][triphone[asks[question]]]
                 node = nodes[node[1 + is_yes]]
             units.append(node[1])
-        return whole_phone(units) if self.kind == "tri" else two_demiphones(units)
+        return _TOPOLOGIES[self.kind](units)
 
 
 class _Split(NamedTuple):
@@ -124,9 +126,10 @@ def find_questions(
 ) -> tuple[Ints, Array]:
     """`asks` and `answers` for `TreeUnits`. Left neighbours are classed by their ends, right by starts."""
     by_phone = sum_by_label(stats.sums.reshape(len(stats.sums), -1), stats.triphones[:, CENTRE], phones)
-    by_phone = by_phone.reshape(phones, STATES, -1)
+    by_phone = by_phone.reshape(phones, *stats.sums.shape[1:])
+    starts, ends = np.split(by_phone, 2, axis=1)
     questions = {}
-    for field, side in (LEFT, by_phone[:, 2:]), (RIGHT, by_phone[:, :2]):
+    for field, side in (LEFT, ends), (RIGHT, starts):
         classes = np.concatenate([phone_classes(side, floor), phone_classes(by_phone, floor)])
         questions[field] = np.unique(classes, axis=0)
     if word_edges:
@@ -146,12 +149,13 @@ def grow_trees(phones: list[str], stats: ContextStatistics, leaves: int, options
     floor = 0.02 * moments(stats.sums.sum(axis=(0, 1))).variances + 1e-9
     asks, answers = find_questions(stats, len(phones), floor, options.word_edges and across_words)
     about_left = np.isin(asks, (LEFT, WORD_INITIAL))
-    nodes = [[LEAF, 0, 0] for _ in range(STATES * len(phones))]
+    length = stats.sums.shape[1]  # of a phone's chain
+    nodes = [[LEAF, 0, 0] for _ in range(length * len(phones))]
     candidates: list[_Split] = []
 
     def propose(node: int, position: int, rows: Ints) -> None:
         """Queue the best split of the leaf that holds these triphones, if any leaves both sides enough."""
-        allowed = np.flatnonzero((about_left == (position < STATES // 2)) | (kind == "tri"))
+        allowed = np.flatnonzero((about_left == (position < length // 2)) | (kind == "tri"))
         says_yes = answers[allowed[:, None], triphones[rows].T[asks[allowed]]]  # questions × rows
         total = stats.sums[rows, position].sum(axis=0)
         counts = says_yes @ stats.counts[rows]
@@ -166,8 +170,8 @@ def grow_trees(phones: list[str], stats: ContextStatistics, leaves: int, options
             parts = rows[~says_yes[best]], rows[says_yes[best]]
             heapq.heappush(candidates, _Split(-gains.max(), node, allowed[best], position, *parts))
 
-    for root in range(STATES * FIRST_SPOKEN_ID, len(nodes)):
-        propose(root, root % STATES, np.flatnonzero(triphones[:, CENTRE] == root // STATES))
+    for root in range(length * FIRST_SPOKEN_ID, len(nodes)):
+        propose(root, root % length, np.flatnonzero(triphones[:, CENTRE] == root // length))
     for _ in range(leaves - len(nodes)):
         if not candidates:
             break

@@ -37,9 +37,12 @@ class _Chains(NamedTuple):
     codes: Ints  # each state's unit and flags, from `chains_of`
     states: Ints  # its number; state g starts graph g, and is in no chain
 
-    @property
-    def last_states(self) -> Ints:
-        return self.states[np.arange(len(self.states)), (self.codes != NO_STATE).sum(axis=1) - 1]
+    def exits(self, move: int) -> tuple[Ints, Ints]:
+        """The branches that can be left by NEXT, or by a SKIP over their last state, and from which state."""
+        places = (self.codes != NO_STATE).sum(axis=1) - (1 if move == NEXT else 2)
+        skips = self.codes[np.arange(len(places)), places] & SKIPS_FLAG > 0
+        rows = np.flatnonzero((places >= 0) & (skips | (move == NEXT)))
+        return rows, self.states[rows, places[rows]]
 
 
 def build_graphs(units: Units, phone_graphs: Sequence[PhoneGraph]) -> list[Graph]:
@@ -49,9 +52,8 @@ def build_graphs(units: Units, phone_graphs: Sequence[PhoneGraph]) -> list[Graph
     pairs = pair_arcs(arcs)
     branches = find_branches(arcs, pairs)
     chains = _share_states(chains_of(units, branches.triphones), branches, len(phone_graphs))
-    moves = np.hstack(
-        [*_moves_inside_phones(chains), _moves_between_phones(chains, branches, pairs, len(phone_graphs))]
-    )
+    between = _moves_between_phones(chains, branches, pairs, len(phone_graphs))
+    moves = np.hstack([*_moves_inside_phones(chains), *between])
     states, owners = _describe_states(chains, branches, pairs, arcs)
     return _part_graphs(states, owners, moves, arcs)
 
@@ -93,17 +95,24 @@ def _moves_inside_phones(chains: _Chains) -> list[Ints]:
     return tables
 
 
-def _moves_between_phones(chains: _Chains, branches: Branches, pairs: Pairs, graphs: int) -> Ints:
+def _moves_between_phones(chains: _Chains, branches: Branches, pairs: Pairs, graphs: int) -> list[Ints]:
     """A pair leads from the last states of the branches that end in it to the first ones of its fork."""
     start_states, opening_pairs = join(pairs.ending[:graphs], pairs.ending[pairs.first])
-    sources, by_pair = distinct(
-        np.append(start_states, chains.last_states), np.append(opening_pairs, branches.exit)
-    )
     forks, targets = distinct(branches.fork, chains.states[:, 0])
-    exits, entries = join(branches.fork_after[by_pair], forks)
-    return np.array(
-        [sources[exits], targets[entries], np.full(len(exits), NEXT), pairs.second[by_pair[exits]]]
-    )
+
+    def moves(move: int, sources: Ints, by_pair: Ints) -> Ints:
+        sources, by_pair = distinct(sources, by_pair)
+        exits, entries = join(branches.fork_after[by_pair], forks)
+        return np.array(
+            [sources[exits], targets[entries], np.full(len(exits), move), pairs.second[by_pair[exits]]]
+        )
+
+    last_states = chains.exits(NEXT)[1]
+    tables = [moves(NEXT, np.append(start_states, last_states), np.append(opening_pairs, branches.exit))]
+    skipping, skipping_states = chains.exits(SKIP)
+    if len(skipping):
+        tables.append(moves(SKIP, skipping_states, branches.exit[skipping]))
+    return tables
 
 
 def _describe_states(chains: _Chains, branches: Branches, pairs: Pairs, arcs: PhoneArcs) -> tuple[Ints, Ints]:
@@ -118,7 +127,9 @@ def _describe_states(chains: _Chains, branches: Branches, pairs: Pairs, arcs: Ph
     table[state, PHONE] = arcs.phone[spoken]
     table[state, POSITION] = position
     table[state, NODE] = arcs.own_target[spoken]
-    table[chains.last_states[arcs.target[pairs.second[branches.exit]] == OUTSIDE], FINAL] = True
+    ends_graph = arcs.target[pairs.second[branches.exit]] == OUTSIDE
+    for leaving, states in chains.exits(NEXT), chains.exits(SKIP):
+        table[states[ends_graph[leaving]], FINAL] = True
     owners = np.arange(len(table))
     owners[state] = arcs.graph[spoken]
     return table, owners

@@ -47,7 +47,7 @@ class State(NamedTuple):
 
     unit: int
     loops: bool = True
-    skips: bool = False  # may jump over the next state of the chain
+    skips: bool = False  # may jump over the next state of the chain, even if that is its last
 
 
 class Units(Protocol):
