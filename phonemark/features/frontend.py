@@ -10,11 +10,12 @@ import numpy as np
 
 from phonemark.arrays import Floats
 from phonemark.errors import InputError
-from phonemark.features.frames import frame_sizes, windowed
+from phonemark.features.frames import FrameSizes, frame_sizes, windowed
 from phonemark.features.lpc import lpc_mel_cepstra
 from phonemark.features.mel import log_mel_energies, mel_cepstra, root_cepstra
 from phonemark.features.normalize import mean_and_deviation, normalized
 from phonemark.features.options import FeatureOptions, NormalizeOptions
+from phonemark.features.pitch import pitch_features
 from phonemark.features.psf import psf_features
 from phonemark.io.atomic import atomic_write
 from phonemark.io.datadir import SIDECAR
@@ -89,8 +90,7 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
 
         It is counted in samples, so it never drifts.
         """
-        length, shift = frame_sizes(self, self.rate)
-        analysed = self.fft_size if self.crops_frames else length
+        analysed, shift = self._analysed_sizes(self.rate)
         middle_frame = index * float(self.stack_frames) + (self.stack_frames - 1) / 2
         return (middle_frame * shift + analysed / 2) / self.rate
 
@@ -101,11 +101,21 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
     def compute(self, audio: "Audio") -> Floats:
         """The features before normalising, as frames × columns."""
         audio = audio.resampled(self.sample_frequency)
-        length, shift = frame_sizes(self, audio.rate)
+        length = frame_sizes(self, audio.rate).length
         if len(audio.samples) < (1 if self.is_psf else length):  # that package fills a frame out with zeros
             raise InputError(f"its {1000 * audio.duration:.1f} ms are shorter than one frame")
-        if self.is_psf:
-            return psf_features(audio.samples, self, audio.rate)
+        feats = psf_features(audio.samples, self, audio.rate) if self.is_psf else self._kaldi_features(audio)
+        if not self.pitch:
+            return feats
+        pitch = pitch_features(audio.samples, audio.rate, self._analysed_sizes(audio.rate), len(feats))
+        return np.hstack([feats, pitch])
+
+    def _analysed_sizes(self, rate: int) -> FrameSizes:
+        length, shift = frame_sizes(self, rate)
+        return FrameSizes(min(length, self.fft_size or length), shift)
+
+    def _kaldi_features(self, audio: "Audio") -> Floats:
+        length, shift = frame_sizes(self, audio.rate)
         if 0 < self.fft_size < length:
             raise InputError(f"--fft-size={self.fft_size} does not hold a frame of {length} samples")
         samples = audio.samples.astype(np.float32, copy=False)

@@ -29,6 +29,7 @@ class FeatureOptions:
     use_energy: bool = option(False, "column 0 is the log energy, as in Kaldi's default")
     lpc_order: int = option(16, "of the linear predictor")
     fft_size: int = option(0, "points of the FFT; 0 is the least power of two that holds a frame")
+    pitch: bool = option(False, "append three columns: voicing, log pitch less its running mean, its slope")
 
     @property
     def is_psf(self) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from phonemark.arrays import Floats
 from phonemark.features.frontend import FrontEnd
+from phonemark.features.pitch import PITCH_COLUMNS
 from phonemark.plsl.clustering import quantize, with_codebook
 from phonemark.plsl.codes import free_loop
 from phonemark.plsl.model import Match, SegmentModel, WordMatcher
@@ -88,9 +89,11 @@ class Recognizer:
         preparation = self._model.preparation
         step = self._options.warp_step
         front_end = preparation.front_end or FrontEnd()
-        if not step or front_end.type != "mfcc" or front_end.num_ceps != preparation.columns:
+        cepstra = preparation.columns - PITCH_COLUMNS * front_end.pitch
+        if not step or front_end.type != "mfcc" or front_end.num_ceps != cepstra:
             return utterances
-        warps = [cepstral_warp(steps * step, front_end) for steps in (0, -1, 1, -2, 2)]
+        warps = np.tile(np.eye(preparation.columns, dtype=np.float32), (5, 1, 1))  # pitch stays as it is
+        warps[:, :cepstra, :cepstra] = [cepstral_warp(steps * step, front_end) for steps in (0, -1, 1, -2, 2)]
         warped = []
         for own in by_speaker(utterances, _LEAST_TO_ADAPT).values():
             misfits = [self._misfit(_transformed(spread(own, _WARP_TRIALS), warp)) for warp in warps]
