@@ -78,14 +78,18 @@ class Mixer:
 def read_audio(source: str | Path, rate: int | None = None, channel: int | None = None) -> Audio:
     """From a file, or a wav.scp command: a `str` that ends in |. Without a `channel`, all are mixed."""
     sound = open_sound(source)
-    if channel is not None and not 0 <= channel < sound.channels:
-        raise InputError(f"{source}: has no channel {channel}; its {sound.channels} are numbered from 0")
-    mixer = Mixer(str(source))
-    mono = (mixer.mix(frames) if channel is None else frames[:, channel].copy() for frames in pieces(sound))
-    # Piece by piece, so that a long file is never whole at its own rate.
-    parts = list(_resampled(mono, sound.rate, rate) if rate and rate != sound.rate else mono)
+    parts = list(mono_pieces(sound, str(source), rate, channel))
     samples = parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, np.float32), *parts])
     return Audio(samples, rate or sound.rate)
+
+
+def mono_pieces(sound: Sound, name: str, rate: int | None, channel: int | None) -> Iterator[Floats]:
+    """The same piece by piece, so that a long file is never whole in memory."""
+    if channel is not None and not 0 <= channel < sound.channels:
+        raise InputError(f"{name}: has no channel {channel}; its {sound.channels} are numbered from 0")
+    mixer = Mixer(name)
+    mono = (mixer.mix(frames) if channel is None else frames[:, channel].copy() for frames in pieces(sound))
+    return _resampled(mono, sound.rate, rate) if rate and rate != sound.rate else mono
 
 
 def audio_header(source: str | Path) -> tuple[int, float]:

@@ -42,7 +42,7 @@ class Bundle:
         """The model's input from one speaker's computed features, however few they are."""
         if self.prior is None:
             return self.front_end.normalize(matrices)
-        mean, deviation = self.prior.moments(matrices, self.front_end.frame_shift_seconds)
+        mean, deviation = self.prior.moments(matrices, self.front_end.computed_shift_seconds)
         return [normalized(matrix, mean, deviation, self.front_end) for matrix in matrices]
 
 
@@ -82,7 +82,8 @@ def _prior(bundle: Bundle, folders: list[Path]) -> SpeakerPrior | None:
                 sound = (
                     [m for key in own if key in table and is_finite_matrix(m := table[key])] for own in keys
                 )
-                return SpeakerPrior.of(filter(None, sound), bundle.front_end.is_filter_bank)
+                front_end = bundle.front_end
+                return SpeakerPrior.of(filter(None, sound), front_end.is_filter_bank, front_end.pitch)
             except (InputError, OSError):  # the work dir was moved, or its features deleted
                 continue
     return None
