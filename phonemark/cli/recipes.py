@@ -42,14 +42,21 @@ def copy_recipe(name: str, folder: Path, tools: Path) -> None:
     """`tools` is the folder that holds compute-feats and the rest."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder}: is not empty; name a new folder")
+    refresh_recipe(name, folder, tools)
+
+
+def refresh_recipe(name: str, folder: Path, tools: Path) -> None:
+    """Make a recipe dir, or update its scripts. Each file is swapped whole, as a job may be reading it."""
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".", dir=folder) as partial:
         for source, place in recipe_files(name):
             _copy(source, partial / place)
         path = os.pathsep.join(dict.fromkeys([str(tools), _python_folder(Path(partial), folder)]))
         Path(partial, "installed.sh").write_text(_INSTALLED.format(path=shlex.quote(path)), "utf-8")
-        for part in list(Path(partial).iterdir()):
-            part.rename(folder / part.name)
+        for file in [each for each in Path(partial).rglob("*") if each.is_file()]:
+            target = folder / file.relative_to(partial)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            file.replace(target)
 
 
 def _copy(source: Path, target: Path) -> None:

@@ -24,17 +24,22 @@ log = logging.getLogger(__name__)
 UNPAIRED = "unpaired.txt"  # in the data dir; it also marks the dir as this command's own
 
 
-def import_corpus(source: Path, target: Path, options: ImportOptions) -> tuple[DataDir, list[str]]:
-    """The data dir to write at `target`, and a line for each file or row that was left out."""
+def import_corpus(
+    source: Path, target: Path, options: ImportOptions, outside: Path | None = None
+) -> tuple[DataDir, list[str]]:
+    """The data dir to write at `target`, and a line for each file or row that was left out.
+
+    Nothing in the folder `outside` is read, even if it lies in the source.
+    """
     if not source.exists():
         raise InputError(f"{source}: no such folder or file")
     if not (target / UNPAIRED).exists() and any((target / name).exists() for name in FILES):
         raise InputError(f"{target}: holds a data dir that this command did not make; name a new folder")
     if source.is_dir():
-        folder = Folder(source.resolve())
+        folder = Folder(source.resolve(), outside)
         clips = clips_of_folder(folder, options)
     else:
-        folder = Folder(source.parent.resolve())
+        folder = Folder(source.parent.resolve(), outside)
         clips = clips_of_file(folder.path / source.name, folder, options)
     folder.log_remarks()
     if not clips and folder.unpaired:

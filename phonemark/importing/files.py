@@ -32,12 +32,12 @@ class Clip(NamedTuple):
 class Folder:
     """All the files under a path, with those that could not be used and why."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, outside: Path | None = None) -> None:
         self.path = path
         self.files: list[Path] = []
         self.unpaired: list[str] = []
         self._remarks: dict[str, list[Path]] = defaultdict(list)
-        for file in _walk(path):
+        for file in _walk(path, outside):
             if _UNWRITABLE.search(str(file)):
                 self.leave(ascii(str(file)), "its path is not one line of UTF-8; rename it")
             else:
@@ -112,9 +112,9 @@ class Folder:
         return endings
 
 
-def _walk(top: Path) -> Iterator[Path]:
+def _walk(top: Path, outside: Path | None) -> Iterator[Path]:
     """Links are followed, but not in circles. Hidden files, and macOS's and Office's own, are left out."""
-    seen = set()
+    seen = {os.path.realpath(outside)} if outside else set()
     for folder, folders, names in os.walk(top, followlinks=True):
         if os.path.realpath(folder) in seen:
             folders.clear()

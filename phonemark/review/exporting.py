@@ -1,0 +1,20 @@
+"""Writing what the page shows as files, with no training."""
+
+from pathlib import Path
+
+from phonemark.alignment.files import write_alignment_dir
+from phonemark.io.generated import backing_up
+from phonemark.io.keyed import write_keyed
+from phonemark.lang.lexicon import Lexicon
+from phonemark.review.retraining import tiers_in
+from phonemark.review.session import Session
+
+
+def export(session: Session, folder: Path) -> list[str]:
+    """The files of an alignment dir, and `text`. Returns what the user should be told."""
+    shown = {key: session.shown(key) for key in session.results.annotations}
+    tiers = {key: tiers_in(session.data, key, annotation) for key, annotation in shown.items()}
+    warnings = write_alignment_dir(folder, session.data, Lexicon.from_entries([]), {}, corrected=tiers)
+    with backing_up(folder / "text") as backups:
+        write_keyed(folder / "text", {key: annotation.text for key, annotation in shown.items()})
+    return warnings + [f"{folder / 'text'}: held something else, which is kept as {each}" for each in backups]
