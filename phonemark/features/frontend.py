@@ -10,6 +10,7 @@ import numpy as np
 
 from phonemark.arrays import Floats
 from phonemark.errors import InputError
+from phonemark.features.encoded import encoder_features
 from phonemark.features.frames import FrameSizes, frame_sizes, windowed
 from phonemark.features.lpc import lpc_mel_cepstra
 from phonemark.features.mel import log_mel_energies, mel_cepstra, root_cepstra
@@ -54,6 +55,10 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
             raise InputError(f"--type={self.type} adds no noise, so --dither and --silence-dither must be 0")
         if self.compression and (self.type != "mfcc" or self.use_energy or not 0 < self.compression <= 1):
             raise InputError("--compression lies between 0 and 1, and needs --type=mfcc without --use-energy")
+        if (self.type == "encoder") != bool(self.encoder) or (self.encoder_layers and not self.encoder):
+            raise InputError(
+                "--type=encoder needs --encoder, and no other type takes that or --encoder-layers"
+            )
         if self.delta_order < 0 or self.delta_window < 1:
             raise InputError("--delta-order must be 0 or more, and --delta-window 1 or more")
         if not 1 <= self.stack_frames <= _MOST_STACKED:
@@ -104,7 +109,12 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
         length = frame_sizes(self, audio.rate).length
         if len(audio.samples) < (1 if self.is_psf else length):  # that package fills a frame out with zeros
             raise InputError(f"its {1000 * audio.duration:.1f} ms are shorter than one frame")
-        feats = psf_features(audio.samples, self, audio.rate) if self.is_psf else self._kaldi_features(audio)
+        if self.encoder:
+            feats = encoder_features(audio.samples, self, audio.rate)
+        elif self.is_psf:
+            feats = psf_features(audio.samples, self, audio.rate)
+        else:
+            feats = self._kaldi_features(audio)
         if not self.pitch:
             return feats
         pitch = pitch_features(audio.samples, audio.rate, self._analysed_sizes(audio.rate), len(feats))
@@ -172,7 +182,7 @@ def check_features(expected: FrontEnd | None, rspecifier: str) -> None:
         return
     for name, value in asdict(found).items():
         wanted = getattr(expected, name)
-        if name != "channel" and value != wanted:
+        if name not in ("channel", "encoder") and value != wanted:
             flag = "--" + name.replace("_", "-")
             raise InputError(
                 f"{rspecifier}: was made with {flag}={value}, but the model needs {flag}={wanted}"

@@ -1,15 +1,17 @@
 """The options of compute-feats and normalize-feats. The defaults are the recipes'."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from phonemark.option import option
 
-_TYPES = "mfcc", "fbank", "lpc-mel", "psf-mfcc", "psf-fbank"  # psf: by python_speech_features
+_TYPES = "mfcc", "fbank", "lpc-mel", "psf-mfcc", "psf-fbank", "encoder"  # psf: by python_speech_features
 
 
 @dataclass(frozen=True)
 class FeatureOptions:
-    type: str = option("mfcc", "MFCC, log mel filter banks or LPC mel-cepstrum; see above for psf", *_TYPES)
+    type: str = option(
+        "mfcc", "MFCC, log mel filter banks or LPC mel-cepstrum; see above for the rest", *_TYPES
+    )
     sample_frequency: int = option(0, "audio is resampled to this rate; 0 takes the first recording's")
     channel: int = option(-1, "the channel to use, from 0; -1 averages them")
     frame_length: float = option(25.0, "in ms")
@@ -30,6 +32,10 @@ class FeatureOptions:
     lpc_order: int = option(16, "of the linear predictor")
     fft_size: int = option(0, "points of the FFT; 0 is the least power of two that holds a frame")
     pitch: bool = option(False, "append three columns: voicing, log pitch less its running mean, its slope")
+    # A front end is the same wherever its encoder lies; the digest tells encoders apart.
+    encoder: str = field(default="", compare=False, metadata={"help": "folder of a Whisper or an ONNX model"})
+    encoder_layers: str = option("", "those that make a frame, such as 4,6; by default the one two thirds up")
+    encoder_digest: str = option("", "refuse any encoder but the one with this digest")
 
     @property
     def is_psf(self) -> bool:
@@ -43,7 +49,7 @@ class FeatureOptions:
 def defaults_for(kind: str) -> FeatureOptions:
     """The options of a type when no other is given. Those of python_speech_features are the package's own."""
     if not FeatureOptions(kind).is_psf:
-        return FeatureOptions(kind)
+        return FeatureOptions(kind, use_energy=kind == "encoder")
     return FeatureOptions(
         kind,
         window_type="rectangular",
@@ -64,3 +70,8 @@ class NormalizeOptions:
     stack_frames: int = option(
         1, "so many frames in turn become one row, for a model with a lower frame rate"
     )
+
+
+def config_line(name: str, value: object) -> str:
+    """An option as a config file has it."""
+    return f"--{name.replace('_', '-')}={str(value).lower() if isinstance(value, bool) else value}\n"
