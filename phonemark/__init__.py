@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from phonemark.api import Alignment, InputError, Interval, Model, load
+    from phonemark.api import Alignment, InputError, Interval, Model, Stream, Transcript, Word, load
 
-__all__ = ["Alignment", "InputError", "Interval", "Model", "load"]
+__all__ = ["Alignment", "InputError", "Interval", "Model", "Stream", "Transcript", "Word", "load"]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,9 +1,9 @@
-"""Using a trained model from Python: `load` it, then `transcribe` or `align`."""
+"""Using a trained model from Python: `load` it, then `transcribe`, `stream` or `align`."""
 
 import os
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,8 +17,8 @@ from phonemark.alignment.suspects import doubts
 from phonemark.alignment.tiers import Tiers, tiers_of
 from phonemark.alignment.timing import align_block
 from phonemark.arrays import Floats
-from phonemark.decoding.recognition import recognised_words, recognize
 from phonemark.errors import InputError, first_few
+from phonemark.io.atomic import atomic_write
 from phonemark.io.audio import FULL_SCALE, RATES, Audio, Mixer, audio_header, read_audio
 from phonemark.io.ctm import Interval
 from phonemark.io.modelfile import save_model
@@ -27,14 +27,17 @@ from phonemark.lang.guessing import with_guesses
 from phonemark.lang.lexicon import Lexicon
 from phonemark.lang.symbols import is_tag
 from phonemark.lang.transcripts import count_words
+from phonemark.live.recogniser import LiveRecogniser
 from phonemark.models.bundle import Bundle, open_bundle
+from phonemark.models.transcribing import transcribe
 from phonemark.plsl.model import SegmentModel
-from phonemark.plsl.options import DecodeOptions
-from phonemark.plsl.recognition import Recognizer
-from phonemark.plsl.samples import LONGEST_SAMPLE, Sample
+from phonemark.recordings.extensions import format_of
+from phonemark.recordings.formats import formatted
+from phonemark.recordings.recording import Recording
+from phonemark.recordings.transcript import TimedText, Word
 from phonemark.training.blocks import Block
 
-__all__ = ["Alignment", "InputError", "Interval", "Model", "load"]
+__all__ = ["Alignment", "InputError", "Interval", "Model", "Stream", "Transcript", "Word", "load"]
 
 FilePath = str | os.PathLike[str]
 Sound = FilePath | NDArray[Any]
@@ -57,6 +60,46 @@ class Alignment:
         write_tiers(Path(path), self.duration, [self._tiers])
 
 
+class Transcript(TimedText):
+    """What was said: `words`, the same in `utterances`, and their `text`; `speakers` and `duration`."""
+
+    def write(self, path: FilePath, *, format: str | None = None, name_speakers: bool = False) -> None:
+        """As txt, srt, vtt, json, ctm, textgrid or eaf. By default the file's extension says which."""
+        content = formatted(self, format or format_of(Path(path)) or Path(path).suffix, name_speakers)
+        with atomic_write(Path(path)) as stream:
+            stream.write(content)
+
+
+class Stream:
+    """Speech that is recognised as it comes, from `Model.stream`. It serves one thread."""
+
+    def __init__(self, recogniser: LiveRecogniser, channel: int | None) -> None:
+        self._recogniser = recogniser
+        self._channel = channel
+        self._mixer = Mixer("the stream")
+        self._ended: list[str] = []
+        self._is_finished = False
+
+    def feed(self, samples: NDArray[Any]) -> str:
+        """Take some more sound, and return the words so far. Those of the last utterance may still change."""
+        if self._is_finished:
+            raise InputError("the stream is finished; start another with Model.stream")
+        self._ended += self._recogniser.feed(_mono(np.asarray(samples), self._channel, self._mixer))
+        return " ".join([*self._ended, *self._recogniser.words])
+
+    def finish(self) -> str:
+        """End the sound, and return the final words."""
+        if not self._is_finished:
+            self._ended += self._recogniser.finish()
+            self._is_finished = True
+        return " ".join(self._ended)
+
+    def take_utterances(self) -> list[str]:
+        """The utterances that have ended. The stream forgets them, and `feed` and `finish` leave them out."""
+        ended, self._ended = self._ended, []
+        return ended
+
+
 class Model:
     """A trained system, from `load`.
 
@@ -75,27 +118,31 @@ class Model:
 
     def transcribe(self, sound: Sound, *, rate: int | None = None) -> str:
         """The words, or the phones if the model was trained for those, with spaces between."""
-        return self.transcribe_speaker([sound], rate=rate)[0]
+        return self.transcribe_timed(sound, rate=rate).text
 
     def transcribe_speaker(self, sounds: Sequence[Sound], *, rate: int | None = None) -> list[str]:
         """Several recordings of one voice, which together adapt the model better than each alone."""
-        model, graph = self._bundle.model, self._bundle.graph
-        keys = [str(number) for number in range(len(sounds))]
-        raw = [self._features(sound, rate)[0] for sound in sounds]
-        if not sounds:
-            return []
-        if isinstance(model, SegmentModel):
-            if max(map(len, raw)) > LONGEST_SAMPLE:
-                raise InputError("the audio is too long for a model of isolated words")
-            samples = [Sample(key, "speaker", "", frames) for key, frames in zip(keys, raw, strict=True)]
-            rankings = {
-                key: ranking for key, ranking, _ in Recognizer(model, DecodeOptions()).recognize(samples)
-            }
-            return [rankings[key][0][0] if rankings[key] else "" for key in keys]
-        if graph is None:
-            raise InputError("the model has no graph, so it only aligns; train with --task words or phones")
-        found = recognize(Block.of(keys, self._bundle.normalize(raw), "speaker"), model, graph)
-        return [" ".join(recognised_words(found[key], graph)) for key in keys]
+        recordings = [self._recording(sound, rate) for sound in sounds]
+        return [each.text for each in transcribe(self._bundle, recordings, speakers=1)] if sounds else []
+
+    def transcribe_timed(
+        self, sound: Sound, *, rate: int | None = None, speakers: int | None = None, jobs: int | None = None
+    ) -> Transcript:
+        """The same words as from `transcribe`, with their times, confidences and speakers.
+
+        `speakers` is how many there are, if you know. `jobs` is how many cores to use; by default up to four.
+        """
+        (timed,) = transcribe(self._bundle, [self._recording(sound, rate)], speakers, jobs)
+        return Transcript(timed.duration, timed.utterances, timed.audio)
+
+    def stream(self, *, rate: int | None = None) -> Stream:
+        """For speech as it is spoken. Without a `rate`, the samples must have the model's."""
+        rate = self.rate if rate is None else rate
+        return Stream(LiveRecogniser(self._bundle, rate), self._bundle.channel)
+
+    def with_hints(self, hints: Iterable[str]) -> "Model":
+        """A copy that knows these names and terms, and favours them. Each is a word or a phrase."""
+        return Model(self._bundle.with_hints(hints.splitlines() if isinstance(hints, str) else hints))
 
     def align(
         self,
@@ -137,19 +184,19 @@ class Model:
         save_model(Path(path), self._bundle)
 
     def _lexicon(self, language: str | None) -> Lexicon:
-        if self._bundle.lexicon is None:
-            raise InputError(
-                "no data/lang lies beside the model's exp; name one to `phonemark export --lang`"
-            )
-        if not language:
-            return self._bundle.lexicon
-        if language not in self._lexicons:
-            self._lexicons[language] = self._bundle.lexicon.with_language(language)
-        return self._lexicons[language]
+        lexicon = self._bundle.required_lexicon()
+        if language and language not in self._lexicons:
+            self._lexicons[language] = lexicon.with_language(language)
+        return self._lexicons[language] if language else lexicon
+
+    def _recording(self, sound: Sound, rate: int | None) -> Recording:
+        if isinstance(sound, np.ndarray):
+            return Recording(_as_audio(sound, rate, self._bundle.channel))
+        return Recording(Path(sound), self._bundle.channel)  # a Path is never run as a command
 
     def _features(self, sound: Sound, rate: int | None) -> tuple[Floats, float]:
         front_end = self._bundle.front_end
-        channel = front_end.channel if front_end.channel >= 0 else None
+        channel = self._bundle.channel
         if isinstance(sound, np.ndarray):
             audio = _as_audio(sound, rate, channel)
             return front_end.compute(audio), audio.duration
@@ -168,20 +215,27 @@ def load(path: FilePath, *, lang: FilePath | None = None, graph: FilePath | None
 def _as_audio(samples: NDArray[Any], rate: int | None, channel: int | None) -> Audio:
     if rate is None or rate not in RATES:
         raise InputError("an array needs its rate, in samples a second: rate=16000, say")
-    if samples.dtype.kind not in "if" or samples.ndim not in (1, 2) or samples.shape[-1] == 0:
-        raise InputError("an array of sound is samples or samples × channels, as floats or signed integers")
-    if samples.ndim == 2 and samples.shape[1] > len(samples):
+    if samples.ndim == 2 and samples.shape[1] > len(samples) > 0:
         raise InputError("the array has more channels than samples; transpose it")
+    if not samples.size:
+        raise InputError("the array has no samples")
+    return Audio(_mono(samples, channel, Mixer("the array")), int(rate))
+
+
+def _mono(samples: NDArray[Any], channel: int | None, mixer: Mixer) -> Floats:
+    """One channel, at the scale of 16-bit integers."""
+    if samples.dtype.kind not in "if" or samples.ndim not in (1, 2) or 0 in samples.shape[1:]:
+        raise InputError("an array of sound is samples or samples × channels, as floats or signed integers")
     scale = FULL_SCALE if samples.dtype.kind == "f" else FULL_SCALE / -np.iinfo(samples.dtype).min
     if samples.ndim == 2:
         samples = (
-            Mixer("the array").mix(samples.astype(np.float32))
+            mixer.mix(samples.astype(np.float32))
             if channel is None
             else samples[:, min(channel, samples.shape[1] - 1)]
         )
     if not (np.abs(samples) < 1e10).all():
         raise InputError("the array holds samples that are not finite numbers")
-    return Audio(samples.astype(np.float32) * np.float32(scale), int(rate))
+    return samples.astype(np.float32) * np.float32(scale)
 
 
 def _unknown_words(words: list[str], lexicon: Lexicon) -> list[str]:

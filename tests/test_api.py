@@ -38,13 +38,25 @@ def parameters(function):
 
 
 def test_the_public_names_and_signatures_stay():
-    assert dir(phonemark) == ["Alignment", "InputError", "Interval", "Model", "load"]
+    assert dir(phonemark) == [
+        "Alignment",
+        "InputError",
+        "Interval",
+        "Model",
+        "Stream",
+        "Transcript",
+        "Word",
+        "load",
+    ]
     assert parameters(phonemark.load) == "(path, *, lang=None, graph=None)"
     public = {name: member for name, member in vars(phonemark.Model).items() if name[0] != "_"}
     assert isinstance(public.pop("rate"), property)
     assert {name: parameters(member) for name, member in public.items()} == {
         "transcribe": "(self, sound, *, rate=None)",
         "transcribe_speaker": "(self, sounds, *, rate=None)",
+        "transcribe_timed": "(self, sound, *, rate=None, speakers=None, jobs=None)",
+        "stream": "(self, *, rate=None)",
+        "with_hints": "(self, hints)",
         "align": "(self, sound, text, *, rate=None, pause_cost=1.0, min_pause=0.06, language=None)",
         "save": "(self, path)",
     }
@@ -52,6 +64,13 @@ def test_the_public_names_and_signatures_stay():
     assert fields == ["duration", "words", "phones", "points", "confidence", "warnings"]
     assert parameters(phonemark.Alignment.write_textgrid) == "(self, path)"
     assert phonemark.Interval._fields == ("start", "end", "label", "confidence")
+    assert phonemark.Word._fields == ("start", "end", "label", "confidence", "speaker")
+    assert parameters(phonemark.Transcript.write) == "(self, path, *, format=None, name_speakers=False)"
+    assert [name for name in vars(phonemark.Stream) if name[0] != "_"] == [
+        "feed",
+        "finish",
+        "take_utterances",
+    ]
 
 
 def test_importing_the_package_loads_nothing_heavy(run, root):

@@ -1,14 +1,16 @@
 """A trained system as one file: its model, lexicon, graph, and what it knows of speakers."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from phonemark.arrays import Floats
+from phonemark.decoding.hints import with_hints
 from phonemark.errors import InputError
 from phonemark.features.frontend import FrontEnd, front_end_of
-from phonemark.features.normalize import is_finite_matrix, normalized
+from phonemark.features.normalize import Moments, is_finite_matrix, mean_and_deviation, normalized
 from phonemark.features.prior import SpeakerPrior
 from phonemark.io.datadir import read_data_dir
 from phonemark.io.modelfile import load_model, stored
@@ -38,11 +40,38 @@ class Bundle:
             raise InputError("the model was trained on ready-made features, so it cannot be used on audio")
         return found
 
-    def normalize(self, matrices: list[Floats]) -> list[Floats]:
-        """The model's input from one speaker's computed features, however few they are."""
+    @property
+    def channel(self) -> int | None:
+        """The one that the model listens to, or None if it mixes them."""
+        return self.front_end.channel if self.front_end.channel >= 0 else None
+
+    def recogniser(self) -> tuple[AcousticModel, DecodingGraph]:
+        if isinstance(self.model, SegmentModel):
+            raise InputError("a model of isolated words knows just those that it was trained on")
+        if self.graph is None:
+            raise InputError("the model has no graph, so it only aligns; train with --task words or phones")
+        return self.model, self.graph
+
+    def required_lexicon(self) -> Lexicon:
+        if self.lexicon is None:
+            raise InputError(
+                "no data/lang lies beside the model's exp; name one to `phonemark export --lang`"
+            )
+        return self.lexicon
+
+    def with_hints(self, hints: Iterable[str]) -> "Bundle":
+        model, graph = self.recogniser()
+        return replace(self, graph=with_hints(graph, model.units, self.required_lexicon(), hints))
+
+    def moments(self, matrices: list[Floats]) -> Moments:
+        """Of one speaker's computed features, however few they are."""
         if self.prior is None:
-            return self.front_end.normalize(matrices)
-        mean, deviation = self.prior.moments(matrices, self.front_end.computed_shift_seconds)
+            return mean_and_deviation(matrices)
+        return self.prior.moments(matrices, self.front_end.computed_shift_seconds)
+
+    def normalize(self, matrices: list[Floats]) -> list[Floats]:
+        """The model's input from them."""
+        mean, deviation = self.moments(matrices)
         return [normalized(matrix, mean, deviation, self.front_end) for matrix in matrices]
 
 

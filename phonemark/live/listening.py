@@ -1,0 +1,57 @@
+"""From samples as they come to frames, and to the news that a sound has begun."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from phonemark.arrays import Floats
+from phonemark.features.frames import frame_sizes
+from phonemark.features.frontend import FrontEnd
+from phonemark.features.normalize import normalized
+from phonemark.features.pitch import pitch_context
+from phonemark.io.audio import Audio
+from phonemark.live.sliding import NOTHING, Sliding, joined
+
+_ROOT_CONTEXT = 5.0  # seconds, over which root cepstra take each band's mean
+_BACKGROUND_FRAMES = 200
+_SMOOTHED_FRAMES = 5
+_ABOVE_BACKGROUND = 5.0  # as a ratio of energies
+
+
+def frames_of(front_end: FrontEnd) -> Sliding:
+    """It takes samples at the front end's rate, and gives what `FrontEnd.compute` would."""
+    length, shift = frame_sizes(front_end, front_end.rate)
+    before, after = pitch_context(front_end.computed_shift_seconds) if front_end.pitch else (1, 0)
+    if front_end.compression:
+        before = round(_ROOT_CONTEXT / front_end.computed_shift_seconds)
+    return Sliding(
+        lambda samples: front_end.compute(Audio(samples, front_end.rate)), before, after, shift, length
+    )
+
+
+def rows_of(front_end: FrontEnd) -> Sliding:
+    """It takes frames whose mean and deviation are out already, and adds their deltas and stacks them."""
+    context = math.ceil(front_end.delta_order * front_end.delta_window / front_end.stack_frames)
+    as_rows = partial(normalized, mean=np.zeros(1), deviation=np.ones(1), options=front_end)
+    return Sliding(as_rows, context, context, front_end.stack_frames)
+
+
+class Gate:
+    """Hears whether anything stands out from the background, so that quiet and hum are never decoded."""
+
+    def __init__(self, rate: int) -> None:
+        highest = min(3700.0, rate / 2)
+        self._bands = frames_of(
+            FrontEnd("fbank", rate, num_mel_bins=8, num_ceps=1, low_freq=150.0, high_freq=highest)
+        )
+        self._recent = NOTHING  # frames × bands
+
+    def hears(self, samples: Floats) -> bool:
+        new = self._bands.push(samples)
+        self._recent = joined(self._recent, new)[-_BACKGROUND_FRAMES:]
+        if not len(new) or len(self._recent) < _SMOOTHED_FRAMES:
+            return False
+        smooth = np.lib.stride_tricks.sliding_window_view(self._recent, _SMOOTHED_FRAMES, axis=0).mean(axis=2)
+        above = np.exp(smooth[-len(new) :] - smooth.min(axis=0)).mean(axis=1)
+        return bool(above.max() > _ABOVE_BACKGROUND)
