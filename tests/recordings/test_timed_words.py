@@ -37,17 +37,8 @@ def model_path(root):
 @pytest.fixture(scope="module")
 def long(tmp_path_factory):
     random = np.random.default_rng(0)
-    parts = [
-        tune(10, random),
-        quiet(0.3, random),
-        6,
-        quiet(30, random),
-        20,
-        hum(10, random),
-        4,
-        quiet(1, random),
-        3,
-    ]
+    music, pause = tune(10, random), quiet(0.3, random)
+    parts = [music, pause, 6, quiet(30, random), 20, pause, hum(10, random), pause, 4, quiet(1, random), 3]
     samples, said = talk(parts, random)
     path = tmp_path_factory.mktemp("long") / "a talk.wav"
     soundfile.write(path, samples, RATE)
