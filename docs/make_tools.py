@@ -19,7 +19,7 @@ PAGE, PROMISED = ROOT / "docs/tools.md", ROOT / "tests/tools/flags.txt"
 STAGES = {
     "Commands": "phonemark phonemark-*",
     "Data and tables": "import-data-dir find-speech copy-table count-frames",
-    "Features": "choose-feats compute-feats normalize-feats feature-config",
+    "Features": "choose-feats choose-layers compute-feats normalize-feats feature-config",
     "Lexicons and pronunciations": "prepare-lang words-to-phones *-g2p count-pronunciations",
     "Language models": "prepare-lm-text est-ngram *-arpa compute-perplexity *-lm",
     "Stable points": "init-msp est-msp select-peaks merge-triphones tune-duration",
@@ -27,7 +27,7 @@ STAGES = {
     "Segments": "segment-plsl align-plsl reduce-plsl cluster-plsl est-plsl *-plsl *-codes decode-dtw",
     "Decoding": "make-graph tune-graph compute-scores decode-*",
     "Word lattices": "*lattice*",
-    "Alignment": "est-aligner align-transcripts",
+    "Alignment": "est-aligner unpack-model adapt-aligner align-transcripts take-edits",
     "Results": "compute-*errors tabulate-units choose-best make-report show-model plot-utterance",
 }
 SECTIONS = {

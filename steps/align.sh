@@ -5,6 +5,7 @@
 reference= # CTM file or folder of TextGrids to score the phone boundaries against
 utt2group= # file of each utterance's group, such as utt2spk; each is scored apart too
 config=    # options of align-transcripts
+edits=     # edits.jsonl from take-edits: checked work and fixed boundaries stay
 elan=false # write ELAN files too
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 4 "$@"
@@ -18,6 +19,7 @@ align() (
   _settings=("$config")
   options=(--config="$config")
   if $elan; then _settings+=(elan) options+=(--elan); fi
+  if [ -n "$edits" ]; then _settings+=("$edits") options+=(--edits="$edits"); fi
   begin_step "$dir" "$system/final.mdl" "$lang" "$data" "$config"
   featured=$data
   [ "$(described "$data")" != "$(described "$system/feats")" ] || featured=$system/feats

@@ -3,6 +3,7 @@
 # Usage: steps/train_aligner.sh [options] <data> <lang> <dir>
 # Example: steps/train_aligner.sh --boundaries my/corrected data/train data/lang exp/aligner
 boundaries=   # CTM file or folder of TextGrids with corrected phone boundaries
+edits=        # edits.jsonl from take-edits, whose boundaries count as corrected
 feats_config= # options of compute-feats; by default egs/custom/conf/aligner_feats.conf
 config=       # options of est-aligner
 . "$(dirname "$0")/../utils/step.sh"
@@ -19,5 +20,5 @@ fi
 begin_step "$dir" "$dir/feats" "$lang" ${corrected[@]+"${corrected[@]}"}
 mkdir -p "$dir/curves"
 run_on_corpus "$dir/feats" "$dir/log/est_aligner.log" est-aligner --config="$config" --boundaries="$boundaries" \
-  --curve="$dir/curves/movement.tsv" "$lang" "$dir/feats" "$dir/final.mdl"
+  --edits="$edits" --curve="$dir/curves/movement.tsv" "$lang" "$dir/feats" "$dir/final.mdl"
 end_step

@@ -7,6 +7,7 @@ task=words   # what they are for: words, phones or align
 dev=data/dev # development data dir, if there is one
 all=         # data dir with the development data too, on which the systems named are refitted
 boundaries=  # corrected phone boundaries, which seed the aligner
+edits=       # edits.jsonl from take-edits, which does so too
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 3-99 "$@"
 data=$1 lang=$2
@@ -42,7 +43,7 @@ build() {
       build sat
       steps/train_net.sh "$data" exp/sat exp/net
       ;;
-    aligner) steps/train_aligner.sh --boundaries "$boundaries" "$data" "$lang" exp/aligner ;;
+    aligner) steps/train_aligner.sh --boundaries "$boundaries" --edits "$edits" "$data" "$lang" exp/aligner ;;
     *) die "unknown system '$1'; see --help" ;;
   esac
   built+=" $1"

@@ -8,6 +8,7 @@ nj=2 # jobs at once; results do not depend on it
 work=DIR # where everything is written; by default the folder of this recipe
 encoding=NAME # of text files that are not Unicode, such as cp1252'
 stage='' stop_stage=${stop_stage:-99} nj=2 work=$recipe encoding=${PHONEMARK_ENCODING:-}
+_given=("$@")
 # shellcheck source=parse_options.sh
 . "$recipe/utils/parse_options.sh"
 [ $# -eq 0 ] || die "'$1' is not an option; see --help"
@@ -67,6 +68,13 @@ start_recipe() {
   export PHONEMARK_LIBRARY PHONEMARK_OLDER=$PWD/log/older_results.txt
   rm -f "$PHONEMARK_OLDER"
   trap '_end_stage; _list_older_results' EXIT
+}
+
+# record_command: for the button of `phonemark review`, which adds the work dir and runs all the stages again.
+record_command() {
+  printf '%s\0' "$PHONEMARK_START_DIR" bash "$recipe/$(basename "$0")" ${_given[@]+"${_given[@]}"} \
+    --stage= --stop-stage=99 --work >.command.partial
+  mv .command.partial .command
 }
 
 # The lock is held until the last process of a run has gone, so jobs that outlive a kill are waited for.

@@ -24,6 +24,7 @@ lattices=false          # keep the test data's lattices, and give its words conf
 elan=false              # align: write ELAN files too
 boundaries=             # align: CTM file or folder of TextGrids whose phone boundaries seed training
 reference=              # align: the same forms, to score against; never used in training
+from=                   # a trained model to start from
 . "$(dirname "$0")/utils/recipe.sh"
 
 [ -n "$train" ] || die "--train DATA_DIR is needed; see --help"
@@ -38,8 +39,10 @@ choose_systems "${systems:-$best}" "$allowed"
 [ -z "$lm_text" ] || [[ -z $lm && $task =~ ^(words|phones)$ ]] ||
   die "--lm-text is for the tasks words and phones, and does not go with --lm; mix-arpa joins two models"
 [[ $pieces =~ ^(auto|beside|alone|none)$ ]] || die "--pieces must be auto, beside, alone or none, not '$pieces'"
+[[ $task != align || -z $from || ${systems[*]} == aligner ]] || die "--task align with --from adapts that model; leave --systems out"
 [ ! -f "$rules" ] || rules=$(absolute "$rules")
-start_recipe train test lexicon lm lm_text feats_config boundaries reference
+start_recipe train test lexicon lm lm_text feats_config boundaries reference from
+record_command
 
 # Recognisers hold some training data out to choose their weights on.
 case $task in
@@ -48,7 +51,15 @@ case $task in
 esac
 tested=${test:+data/test}
 
+edited=data/edited # the data dirs with the edits of `phonemark review`, if there are any
+edits_of() { [ ! -s "$edited/$1/edits.jsonl" ] || echo "$edited/$1/edits.jsonl"; }
+
 if stage 0 "Import the data"; then
+  rm -rf $edited
+  if compgen -G 'edits/*/*.json' >/dev/null; then
+    take-edits --print-args=false --test="$test" edits "$train" $edited
+    train=$PWD/$edited/train test=${test:+$PWD/$edited/test}
+  fi
   steps/import_data.sh --needs-text true --pool-short $pool "$train" $whole
   [ -z "$test" ] || steps/import_data.sh --like $whole --pool-short $pool "$test" data/test
 fi
@@ -73,7 +84,13 @@ if stage 2 "Lexicon and language model"; then
   case $task in
     words) steps/prepare_lang.sh "${spelling[@]}" --lm "$lm" $whole data/lang ;;
     phones) steps/prepare_lang.sh "${spelling[@]}" --first-pronunciations true $whole data/lang ;;
-    align) steps/prepare_lang.sh "${spelling[@]}" --extra-text "${tested:+$tested/text}" $whole data/lang ;;
+    align)
+      if [ -n "$from" ] && [ -z "$lexicon$rules" ] && ! $phone_transcripts; then
+        steps/unpack_lang.sh --language "$language" "$from" $whole data/lang
+      else
+        steps/prepare_lang.sh "${spelling[@]}" --extra-text "${tested:+$tested/text}" $whole data/lang
+      fi
+      ;;
   esac
   modelling=(--dev "$dev" --lm-text "$lm_text")
   if [ "$task" = words ] && [ -z "$lm" ]; then
@@ -87,9 +104,11 @@ fi
 if stage 3 "Train"; then
   if [ "$task" = isolated ]; then
     steps/train_plsl.sh --feats-config "$feats_config" data/train exp/plsl
+  elif [ "$task" = align ] && [ -n "$from" ]; then
+    steps/adapt_aligner.sh --boundaries "$boundaries" --edits "$(edits_of train)" "$from" data/train data/lang exp/aligner
   else
     steps/train_systems.sh --task "$task" --dev "$dev" --all "${dev:+$whole}" --boundaries "$boundaries" \
-      data/train data/lang "${systems[@]}"
+      --edits "$(edits_of train)" data/train data/lang "${systems[@]}"
   fi
 fi
 
@@ -104,7 +123,7 @@ if stage 4 "Recognise or align"; then
       isolated) [ -z "$test" ] || steps/decode_plsl.sh exp/plsl data/test exp/plsl/decode_test_words ;;
       align)
         for set in train ${test:+test}; do
-          steps/align.sh --reference "$reference" --elan "$elan" \
+          steps/align.sh --reference "$reference" --elan "$elan" --edits "$(edits_of "$set")" \
             "data/$set" data/lang "exp/$system" "exp/$system/ali_$set"
         done
         ;;

@@ -27,16 +27,24 @@ Recordings = dict[str, dict[str, Tiers]]  # by recording, and then by utterance 
 
 
 def write_alignment_dir(
-    folder: Path, data: DataDir, lexicon: Lexicon, results: Mapping[str, Timing | str], elan: bool = False
+    folder: Path,
+    data: DataDir,
+    lexicon: Lexicon,
+    results: Mapping[str, Timing | str],
+    elan: bool = False,
+    corrected: Mapping[str, Tiers] | None = None,
 ) -> list[str]:
-    """`results` has each utterance's timing, or why it has none. Returns what the user should be told."""
+    """`results` has each utterance's timing, or why it has none. Returns what the user should be told.
+
+    The tiers in `corrected` are written in the place of their utterances' timings.
+    """
     timings = {key: result for key, result in results.items() if isinstance(result, Timing)}
     failures = [(key, reason) for key, reason in results.items() if key not in timings]
     suspects = [
         (key, f"{misfit:.3f}", why, " ".join(data.text[key])[:200])
         for key, misfit, why in find_suspects(timings)
     ]
-    recordings = _by_recording(data, lexicon, timings)
+    recordings = _by_recording(data, lexicon, timings, corrected or {})
 
     with regenerating(folder, ["textgrids/*.TextGrid"], _CORRECTED_IN_PLACE, "phones.ctm") as output:
         write_tsv(output.staging / "failed.tsv", ["utterance", "reason"], failures)
@@ -64,11 +72,16 @@ def write_tiers(path: str | Path, duration: float, utterances: Sequence[Tiers]) 
     write_annotations(path, duration, {"": utterances})
 
 
-def _by_recording(data: DataDir, lexicon: Lexicon, timings: Mapping[str, Timing]) -> Recordings:
-    segments = {key: data.segments.get(key, Segment(key, 0.0, -1.0)) for key in timings}
+def _by_recording(
+    data: DataDir, lexicon: Lexicon, timings: Mapping[str, Timing], corrected: Mapping[str, Tiers]
+) -> Recordings:
+    segments = {key: data.segments.get(key, Segment(key, 0.0, -1.0)) for key in [*timings, *corrected]}
     recordings: Recordings = defaultdict(dict)
-    for key in sorted(timings, key=lambda key: (segments[key].recording, segments[key].start, key)):
+    for key in sorted(segments, key=lambda key: (segments[key].recording, segments[key].start, key)):
         recording, start, _ = segments[key]
+        if key in corrected:
+            recordings[recording][key] = corrected[key]
+            continue
         end = start + (data.durations.get(key) or _duration(data, key, timings[key]))
         recordings[recording][key] = tiers_of(timings[key], lexicon, data.text[key], start, end)
     return recordings
