@@ -16,6 +16,7 @@ from phonemark.importing.options import ImportOptions
 from phonemark.io.atomic import atomic_write
 from phonemark.io.datadir import FILES, DataDir, Segment, write_data_dir
 from phonemark.io.generated import regenerating
+from phonemark.io.ids import key_of
 from phonemark.io.survey import with_own_channels
 from phonemark.io.text import tokens
 from phonemark.text.normalizer import Normalizer
@@ -67,7 +68,7 @@ def write_imported(data: DataDir, unpaired: list[str]) -> list[str]:
 def _data_dir(clips: list[Clip], target: Path, options: ImportOptions) -> DataDir:
     top = os.path.commonpath([clip.audio.parent for clip in clips])
     paths = {clip.audio: clip.audio.relative_to(top) for clip in clips}
-    names = dict(zip(paths, _distinct(_key(path.with_suffix("")) for path in paths.values()), strict=True))
+    names = dict(zip(paths, _distinct(key_of(path.with_suffix("")) for path in paths.values()), strict=True))
     data = DataDir(target, {name: str(audio) for audio, name in names.items()}, {})
     has_segments = any(clip.span or clip.channel is not None for clip in clips)
     counts = Counter[Path]()
@@ -87,15 +88,10 @@ def _data_dir(clips: list[Clip], target: Path, options: ImportOptions) -> DataDi
         if clip.channel is not None:
             data.channels[key] = clip.channel
         speaker = _speaker_in(paths[clip.audio], options.speaker_pattern) or clip.speaker
-        data.utt2spk[key] = _key(speaker) or name
+        data.utt2spk[key] = key_of(speaker) or name
         if clip.text is not None:
             data.text[key] = tokens(unicodedata.normalize("NFC", clip.text))
     return data
-
-
-def _key(name: object) -> str:
-    """One word: folders are joined by `-`, and spaces become `_`."""
-    return re.sub(r"[\s\x00-\x1f\x7f]", "_", unicodedata.normalize("NFC", str(name))).replace("/", "-")
 
 
 def _distinct(keys: Iterable[str]) -> list[str]:

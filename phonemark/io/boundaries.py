@@ -2,15 +2,18 @@
 
 import logging
 import math
+import os
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 from urllib.parse import unquote
 
 from phonemark.errors import InputError
 from phonemark.io.ctm import Interval, channel_number, read_ctm_channels
 from phonemark.io.datadir import DataDir
+from phonemark.io.generated import EARLIER, FRESH, RECORD
+from phonemark.io.ids import key_of
 from phonemark.io.textgrid import read_textgrid
 
 log = logging.getLogger(__name__)
@@ -35,13 +38,16 @@ def read_boundaries(path: str | Path, tier: str = "phones") -> dict[str, list[In
 
 
 def by_utterance(boundaries: Boundaries, data: DataDir) -> dict[str, list[Interval]]:
-    """Times from each utterance's own start. A recording is found by its id or by its file's name."""
+    """Times from each utterance's own start. A recording is found by its id, or by a name all its own."""
     recordings = _by_recording(boundaries)
+    stems = {source: unicodedata.normalize("NFC", Path(source).stem) for source in data.recordings.values()}
+    counts = Counter(stems.values())
     found = {}
     for key in data.utterances:
         recording, start, end = data.segments.get(key, (key, 0.0, -1.0))
-        stem = unicodedata.normalize("NFC", Path(data.recordings.get(recording, "")).stem)
-        names = (name for name in (recording, stem) if any(recordings.get(name, {}).values()))
+        stem = stems.get(data.recordings.get(recording, ""), "")
+        known_as = [recording, stem] if counts[stem] == 1 else [recording]
+        names = (name for name in known_as if any(recordings.get(name, {}).values()))
         if name := next(names, None):
             tracks = {track: _inside(whole, start, end) for track, whole in recordings[name].items()}
             found[key] = _own_track(tracks, data.utt2spk[key], data.channels.get(key))
@@ -88,17 +94,31 @@ def _own_track(tracks: Tracks, speaker: str, channel: int | None) -> list[Interv
 
 
 def _read_textgrids(path: Path, tier: str) -> dict[str, Tracks]:
-    found: dict[str, Tracks] = {}
-    for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
-        if file.suffix.lower() == ".textgrid" and not file.name.startswith("."):
-            if (name := unicodedata.normalize("NFC", unquote(file.stem))) in found:
-                raise InputError(
-                    f"{file}: another TextGrid in {path} has that name; name each by its recording's id"
-                )
-            found[name] = _tracks(file, tier)
-    if not found:
+    """If names repeat in several folders, files are known by their paths, as `phonemark import` makes ids."""
+    files = (
+        [file for file in sorted(path.rglob("*")) if _is_textgrid(file, path)] if path.is_dir() else [path]
+    )
+    if not files:
         raise InputError(f"{path}: holds no TextGrid")
+    names = [unicodedata.normalize("NFC", unquote(file.stem)) for file in files]
+    if len(set(names)) < len(names):
+        top = os.path.commonpath([file.parent for file in files])
+        names = [key_of(file.relative_to(top).with_suffix("")) for file in files]
+    found: dict[str, Tracks] = {}
+    for name, file in zip(names, files, strict=True):
+        if name in found:
+            raise InputError(
+                f"{file}: another TextGrid in {path} has that name; name each by its recording's id"
+            )
+        found[name] = _tracks(file, tier)
     return found
+
+
+def _is_textgrid(file: Path, folder: Path) -> bool:
+    """Hidden ones do not count, nor the spare copies in a folder that phonemark wrote."""
+    parts = file.relative_to(folder).parts
+    is_spare = parts[0] in (FRESH, EARLIER) and (folder / RECORD).is_file()
+    return file.suffix.lower() == ".textgrid" and not is_spare and not any(part[0] == "." for part in parts)
 
 
 def _tracks(file: Path, wanted: str) -> Tracks:

@@ -1,7 +1,18 @@
-"""Which items of a new sequence, of words or phones, stand for those of an old one."""
+"""Comparing words, and finding which words or phones of a new sequence stand for those of an old one."""
 
 from collections.abc import Sequence
 from difflib import SequenceMatcher
+from functools import lru_cache
+
+import regex
+
+_PUNCTUATION = regex.compile(r"^[^\w*]+|[^\w*]+$")  # to this module, marks are letters too
+
+
+@lru_cache(1 << 16)
+def plain(word: str) -> str:
+    """Without the case and the punctuation that do not make it another word."""
+    return "_".join((_PUNCTUATION.sub("", word) or word).casefold().split())
 
 
 class Comparison:

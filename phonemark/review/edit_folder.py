@@ -49,11 +49,13 @@ class EditFolder:
         return self.edits.get(key)
 
     def save(self, key: str, annotation: Annotation, original: str) -> None:
-        """`original` is the text before this change; that of the first change is kept."""
+        """`original` is the text before this change. Once the text is mended, the one before that is kept."""
         earlier = self.edits.get(key)
-        edit = Edit(key, _sound(self._data, key), 1, original, annotation)
-        if earlier:
-            edit = replace(edit, revision=earlier.revision + 1, original=earlier.original)
+        if earlier and earlier.is_mended:
+            original = earlier.original
+        edit = Edit(
+            key, _sound(self._data, key), earlier.revision + 1 if earlier else 1, original, annotation
+        )
         with atomic_write(self._file(key)) as stream:
             stream.write(as_json(edit) + "\n")
             stream.flush()

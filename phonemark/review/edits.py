@@ -31,10 +31,13 @@ class Edit:
     original: str  # the text before any edit
     annotation: Annotation
 
+    @property
+    def is_mended(self) -> bool:
+        return self.annotation.text != self.original
+
     def transcript(self, given: str) -> str:
         """A text that was mended or checked goes before the one that the data gives."""
-        is_ours = self.annotation.checked or self.annotation.text != self.original
-        return self.annotation.text if is_ours else given
+        return self.annotation.text if self.annotation.checked or self.is_mended else given
 
 
 def read_edit(file: Path) -> Edit:

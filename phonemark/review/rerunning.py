@@ -34,7 +34,7 @@ class Rerun:
 
     @property
     def state(self) -> str:
-        """Its state is "running", "done", "failed", or "" before the first run."""
+        """It is "running", "done", "failed", or "" before the first run."""
         if self._process is None:
             return ""
         return {None: "running", 0: "done"}.get(self._process.poll(), "failed")

@@ -3,14 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from functools import lru_cache
 from typing import NamedTuple
 
-import regex
-
 from phonemark.review.annotation import Annotation
-
-_PUNCTUATION = regex.compile(r"^[^\w*]+|[^\w*]+$")  # to this module, marks are letters too
+from phonemark.review.comparing import plain
 
 
 class _Token(NamedTuple):
@@ -69,10 +65,8 @@ class Searcher:
                 for label in ([phone.label] if phone.label else self._spell(word.label))
             ]
         if not annotation.words:
-            return [
-                _Token(_plain(word), annotation.start, annotation.end) for word in annotation.text.split()
-            ]
-        return [_Token(_plain(word.label), word.start, word.end) for word in annotation.spoken]
+            return [_Token(plain(word), annotation.start, annotation.end) for word in annotation.text.split()]
+        return [_Token(plain(word.label), word.start, word.end) for word in annotation.spoken]
 
 
 def _line(tokens: list[_Token]) -> str:
@@ -83,15 +77,8 @@ def _pattern(tier: str, query: str) -> re.Pattern[str]:
     """Capitals tell some phones apart, so for phones they count if the query has any."""
     tokens = unicodedata.normalize("NFC", query).split()
     patterns = (
-        r"\S*".join(
-            map(re.escape, re.split(r"\*+", token if tier == "phones" else _plain(token), maxsplit=2))
-        )
+        r"\S*".join(map(re.escape, re.split(r"\*+", token if tier == "phones" else plain(token), maxsplit=2)))
         for token in tokens
     )
     flags = re.IGNORECASE if query == query.lower() else re.NOFLAG
     return re.compile("".join(" " + pattern for pattern in patterns) + r"(?!\S)", flags)
-
-
-@lru_cache(1 << 16)
-def _plain(word: str) -> str:
-    return "_".join((_PUNCTUATION.sub("", word) or word).casefold().split())

@@ -62,7 +62,7 @@ class Session:
         """The edit, unless a later run has taken it in and aligned what was not fixed again."""
         generated = self.results.annotations[key]
         edit = self._folder.edits.get(key)
-        if edit is None:
+        if edit is None or (not self.state(key) and edit.original != generated.text):  # undone, then outdated
             return generated
         if edit.annotation.checked or self.results.revisions.get(key) != edit.revision:
             return edit.annotation
@@ -70,11 +70,11 @@ class Session:
         return replace(generated, fixed=edit.annotation.fixed & starts)
 
     def state(self, key: str) -> str:
-        """Its state is "checked", "edited" or "" if it is as the recipe left it."""
+        """It is "checked", "edited", or "" if it is as the recipe left it."""
         edit = self._folder.edits.get(key)
         if edit and edit.annotation.checked:
             return "checked"
-        return "edited" if edit and (edit.annotation.fixed or edit.annotation.text != edit.original) else ""
+        return "edited" if edit and (edit.annotation.fixed or edit.is_mended) else ""
 
     def counts(self) -> dict[str, int]:
         """With "waiting", the edits that the files of an alignment do not have yet."""
@@ -90,7 +90,7 @@ class Session:
     def open(self, key: str) -> Opened:
         with self._lock:
             edit = self._folder.current(key)
-            if edit is None and self.subject.units:
+            if self.subject.units:
                 self._add_phones(key)
             history = self._histories[key]
             version = f"{self.stamp}.{edit.revision if edit else 0}"
@@ -125,7 +125,7 @@ class Session:
         def change(before: Annotation) -> Annotation:
             edit = self._folder.edits.get(key)
             generated = self.results.annotations[key]
-            if key not in self.results.revisions or edit is None:
+            if edit is None or (key not in self.results.revisions and generated.text == edit.original):
                 return replace(generated, checked=before.checked)
             released = replace(before, fixed=frozenset())
             return self._mended(key, released, 0, len(before.spoken), edit.original).annotation

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from phonemark.lang.lexicon import Lexicon
 from phonemark.lang.symbols import SILENCE, UNKNOWN
 from phonemark.review.annotation import Annotation, Word
-from phonemark.review.comparing import Comparison
+from phonemark.review.comparing import Comparison, plain
 
 
 class Part(NamedTuple):
@@ -54,7 +54,7 @@ def _anchors(
     old: Annotation, written: Sequence[str], lexicon: Lexicon
 ) -> tuple[list[_Anchor], dict[int, tuple[str, ...]]]:
     """The anchors in the order of time, and the phones of each word that has one inside it."""
-    words = Comparison([word.label for word in old.spoken], written)
+    words = Comparison([plain(word.label) for word in old.spoken], list(map(plain, written)))
     anchors = []
     spellings = {}
     position = 0  # among the old words
@@ -81,7 +81,7 @@ def _anchors(
 def _spelling(old: Word, written: str, lexicon: Lexicon) -> tuple[str, ...]:
     """A word keeps its phones. Another in its place gets the pronunciation that is most like them."""
     labels = tuple(phone.label for phone in old.phones)
-    if written == old.label and set(labels) <= set(lexicon.phones) - {UNKNOWN}:
+    if plain(written) == plain(old.label) and set(labels) <= set(lexicon.phones) - {UNKNOWN}:
         return labels
     variants = [tuple(variant) or (SILENCE,) for variant in lexicon.phone_names(written)]
     return max(variants, key=lambda variant: SequenceMatcher(None, labels, variant).ratio())

@@ -36,7 +36,7 @@ function onKey(event) {
     (target.matches("button") && ["Enter", "Space"].includes(name));
   if (!isTaken && BY_KEY.has(name) && state.utterance) {
     event.preventDefault();
-    BY_KEY.get(name).run();
+    if (!(event.repeat && /\b[A-Y]$/.test(name))) BY_KEY.get(name).run(); // a held N must not check them all
   }
 }
 

@@ -71,8 +71,9 @@ export async function mend() {
   const isSaved = await change(() => action(typed, before));
   isSending = false;
   if (!isSaved || before.key !== state.utterance.key) return;
-  if (box.value === typed) fill();
-  else passage = passageNow();
+  if (box.value === typed) return fill();
+  passage = passageNow(); // more was typed meanwhile
+  if (document.activeElement !== box) await mend();
 }
 
 function onKey(event) {
