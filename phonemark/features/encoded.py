@@ -83,7 +83,7 @@ def layer_frames(encoder: Encoder, samples: Floats, layers: Sequence[int], lengt
     margin = int(_MARGIN * encoder.most_frames)
     windows = 1 if count <= encoder.most_frames else -(-count // (encoder.most_frames - 2 * margin))
     pieces = []
-    for first, end in pairwise(count * np.arange(windows + 1) // windows):
+    for first, end in pairwise(count * number // windows for number in range(windows + 1)):
         heard_first = max(first - margin, 0)
         heard_last = min(end + margin, count) - 1
         heard = samples[heard_first * encoder.shift : max(heard_last * encoder.shift + encoder.length, 1)]
