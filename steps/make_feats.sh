@@ -9,7 +9,8 @@ expect_arguments 1-2 "$@"
 data=$1 out=${2:-$1}
 
 described=(wav.scp given.scp segments text utt2spk spk2utt utt2dur rate.conf)
-begin_step "$out" "${described[@]/#/$data/}"
+encoder=$(sed -nE 's/^--encoder[ =]+//p' "${feats_config:-/dev/null}" 2>/dev/null | tail -n 1) || true
+begin_step "$out" "${described[@]/#/$data/}" "$encoder"
 for file in "${described[@]}"; do
   [ "$out" -ef "$data" ] || { rm -f "$out/$file" && [ ! -f "$data/$file" ]; } || cp "$data/$file" "$out/"
 done
@@ -33,7 +34,7 @@ make_table() {
   rm -f "$table".[0-9]*.scp{,.options}
 }
 
-compress= # an encoder's frames are so wide that both tables are kept at a byte a value
+# An encoder's frames are so wide that both tables are kept at a byte a value.
 if [ -f "$out/given.scp" ]; then
   rm -f "$out/raw.scp.options"
   cp "$out/given.scp" "$out/raw.scp"
@@ -43,10 +44,10 @@ else
   [ -f "$rate" ] || rate=
   [ ! -f "$out/segments" ] || list=$out/segments input=(--segments="$out/log/list.JOB" "scp:$out/wav.scp")
   sort -s -k2,2 "$list" >"$out/log/list" # a recording's segments stay together, so that it is read once
-  if grep -qsE '^[^#]*--encoder([ =]+[^ =#])' "$feats_config"; then compress=true input=(--compress "${input[@]}"); fi
-  make_table raw "$out/log/list" compute-feats --config="$rate" --config="$feats_config" "${input[@]}"
+  make_table raw "$out/log/list" compute-feats --config="$rate" --config="$feats_config" ${encoder:+--compress} \
+    "${input[@]}"
 fi
 make_table feats "$out/raw.scp" normalize-feats --config="$normalize_config" --utt2spk="ark:$out/utt2spk" \
-  ${compress:+--compress} --speaker-feats="scp:$out/raw.scp" "scp:$out/log/list.JOB"
+  ${encoder:+--compress} --speaker-feats="scp:$out/raw.scp" "scp:$out/log/list.JOB"
 run_here "$out/log/count_frames.log" count-frames --data="$out" "scp:$out/feats.scp" "$out/utt2num_frames"
 end_step

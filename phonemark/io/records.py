@@ -3,6 +3,7 @@
 import io
 import re
 import struct
+from itertools import pairwise
 from types import ModuleType
 from typing import Any
 
@@ -13,6 +14,7 @@ from phonemark.errors import InputError
 
 Record = Array | list[str]
 MAX_RECORD_BYTES = 1 << 31
+_ROWS_AT_ONCE = 128  # few enough to stay in the processor's cache
 _INTEGER = np.dtype([("size", "u1"), ("value", "<i4")])  # Kaldi writes each one's size before it
 _INTEGERS = re.compile(r"[-+]?[0-9]{1,10}")
 
@@ -139,9 +141,29 @@ def _read_compressed(stream: Any, kind: bytes) -> Array:
     size = rows * columns * (2 if kind == b"CM2 " else 1) + 8 * columns * (kind == b"CM ")
     data = _take(stream, size if rows > 0 and columns > 0 and kind.endswith(b" ") else -1)
     with np.errstate(all="ignore"):
+        if kind == b"CM ":
+            return _from_quartiles(header, data)
         return np.ascontiguousarray(
             require_kaldiio().read_matrix_or_vector(io.BytesIO(b"\0B" + kind + header + data)), np.float32
         )
+
+
+def _from_quartiles(header: bytearray, data: bytearray) -> Array:
+    """The usual kind of compressed matrix, which training reads too often to wait for kaldiio.
+
+    Each column has its least value, two quartiles and its greatest, for which the codes 0, 64, 192 and 255
+    stand. The other codes lie evenly between those.
+    """
+    least, span, rows, columns = struct.unpack("<ffii", header)
+    marks = np.frombuffer(data, "<u2", 4 * columns).reshape(columns, 4).T
+    marks = (least + span / 65535 * marks).astype(np.float32, order="C")
+    codes = np.frombuffer(data, np.uint8, offset=8 * columns).reshape(columns, rows).T
+    matrix = np.tile(marks[0], (rows, 1))
+    for start in range(0, rows, _ROWS_AT_ONCE):
+        block = codes[start : start + _ROWS_AT_ONCE].astype(np.float32, order="C")
+        for rise, (low, high) in zip(np.diff(marks, axis=0), pairwise((0, 64, 192, 255)), strict=True):
+            matrix[start : start + _ROWS_AT_ONCE] += (block.clip(low, high) - low) * (rise / (high - low))
+    return matrix
 
 
 def _read_bracketed(stream: Any, line: bytes, empty_shape: tuple[int, ...]) -> Array:

@@ -139,14 +139,12 @@ def test_the_steps_choose_the_telling_layer_and_keep_its_frames_at_a_byte_a_valu
             visits = [(ord(each.label[-1]) % 32, 0, 0, n) for each, n in zip(intervals, frames, strict=True)]
             writer.write(key, Alignment(np.array(visits)).to_pairs())
     run("choose-layers", "--max-columns=16", encoder, "data", "ark:ali.ark", "encoder.conf", cwd=tmp_path)
-    (tmp_path / "plain.conf").write_text("--delta-order=0\n")
-    options = "--nj", 1, "--feats-config", "encoder.conf", "--normalize-config", "plain.conf"
-    run(root / "steps/make_feats.sh", *options, "data", cwd=tmp_path)
+    run(root / "steps/make_feats.sh", "--nj", 1, "--feats-config", "encoder.conf", "data", cwd=tmp_path)
 
     table = f"scp:{tmp_path}/data/feats.scp"
     front_end = front_end_of(table)
     assert (front_end.encoder, front_end.encoder_layers, front_end.rate) == (str(encoder), "2", 16000)
-    values = sum(feats.size for _, feats in read_table(table))
+    values = sum(17 * len(feats) for _, feats in read_table(table))
     assert max(path.stat().st_size for path in tmp_path.glob("data/*.ark")) < 1.3 * values
     check_features(replace(front_end, encoder="elsewhere"), table)
     with pytest.raises(InputError, match="--encoder-digest"):
