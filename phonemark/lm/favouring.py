@@ -19,10 +19,15 @@ def _shortest_history(grammar: Grammar) -> int:
     return state
 
 
+def unigram_of(grammar: Grammar) -> slice:
+    """The rows of that state's arcs."""
+    state = _shortest_history(grammar)
+    return slice(grammar.first_arc[state], grammar.first_arc[state + 1])
+
+
 def usual_log_prob(grammar: Grammar) -> float:
     """That of an average word of running text, with no history: minus the unigram's entropy."""
-    state = _shortest_history(grammar)
-    log_probs = grammar.log_prob[grammar.first_arc[state] : grammar.first_arc[state + 1]].astype(np.float64)
+    log_probs = grammar.log_prob[unigram_of(grammar)].astype(np.float64)
     return float(np.average(log_probs, weights=np.exp(log_probs)))
 
 

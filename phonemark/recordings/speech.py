@@ -27,7 +27,7 @@ _LONGEST_BAR = 250
 _MOST_REPETITION = 0.6  # so that a word which is said again and again can still count as speech
 
 # A logistic regression on `traits`; tests/benchmarks/speech_and_music.py fits it.
-TRAIT_WEIGHTS = np.array([51.9, -2.4, 5.4, -19.1, -1.2])
+TRAIT_WEIGHTS = np.array([55.3, -2.1, 5.4, -19.3, -2.4])
 _MOST_LOG_ODDS = 4.0
 _CHANGE_COST = 4.0  # in log odds × seconds, where there is no pause
 

@@ -22,7 +22,7 @@ from phonemark.recordings.recording import Recording
 from phonemark.recordings.sketch import STEP, Sketch
 
 RATE = 16000
-SPEECH_WEIGHT = 3.0  # to lose speech is worse than to keep music
+SPEECH_WEIGHT = 1.25  # to lose speech is worse than to keep music
 
 
 def sample_of(folder, seconds, random):

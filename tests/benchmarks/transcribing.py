@@ -5,7 +5,7 @@ The clips are joined by pauses of 0.3 to 2 s, in turns of one to four clips of a
 file alone and each speaker's together. "long" runs `phonemark transcribe` on the whole. "live" feeds the
 whole to a stream in pieces of 100 ms, and "live-clips" each clip to a stream of its own.
 
-A word is shown when the stream first has it at its final place in the utterance. Its delay counts from its
+A word is shown when the stream first has it within two places of its final one. Its delay counts from its
 end in a forced alignment, and includes the time that the computing takes.
 
 Example:
@@ -85,47 +85,50 @@ def report_long(model_path, data, places, path, jobs):
 
 
 def streamed(model, samples):
-    """The final words, when each was first shown, and the CPU time."""
+    """The final words; for each, the times at which it appeared at or near its place; and the CPU time."""
     stream = model.stream(rate=RATE)
-    words, shown = [], []
+    words, sightings = [], []
     first_seen = {}  # by the word and its place in the utterance
-    busy_until = cpu = 0.0
+    now = cpu = 0.0
     for start in [*range(0, len(samples), PIECE), None]:
         began = time.process_time()
         text = stream.finish() if start is None else stream.feed(samples[start : start + PIECE])
         took = time.process_time() - began
         cpu += took
-        busy_until = max(busy_until, (len(samples) if start is None else start + PIECE) / RATE) + took
-        now = text.split()
-        for place, word in enumerate(now):
-            first_seen.setdefault((word, place), busy_until)
+        now = max(now, (len(samples) if start is None else start + PIECE) / RATE) + took
+        for place, word in enumerate(text.split()):
+            first_seen.setdefault((word, place), now)
         if ended := " ".join(stream.take_utterances()).split():
-            words += ended
-            shown += [first_seen[word, place] for place, word in enumerate(ended)]
+            for place, word in enumerate(ended):
+                near = [(word, other) for other in range(place - 2, place + 3)]
+                words.append(word)
+                sightings.append([now, *(first_seen[each] for each in near if each in first_seen)])
             first_seen = {}
-    return words, shown, cpu
+    return words, sightings, cpu
 
 
-def report_live(model, data, places, path):
-    samples = soundfile.read(path, dtype="int16")[0]
-    words, shown, cpu = streamed(model, samples)
-    said = [word for key in places for word in data.text[key]]
-    print(f"live, in one stream: {sentence_errors(said, words).rate:.2f}% word error")
-
-    ends = []
+def true_times(model, data, places):
+    """Each word's start and end in the recording, from a forced alignment."""
+    times = []
     for key, (start, _) in places.items():
         aligned = model.align(data.audio(key, RATE).samples / 32768, data.text[key], rate=RATE).words
-        ends += (
-            [start + word.end for word in aligned]
-            if len(aligned) == len(data.text[key])
-            else [np.nan] * len(data.text[key])
-        )
+        times += [
+            (start + word.start, start + word.end) for word, _ in zip(aligned, data.text[key], strict=True)
+        ]
+    return times
+
+
+def report_live(model, said, times, samples):
+    words, sightings, cpu = streamed(model, samples)
+    print(f"live, in one stream: {sentence_errors(said, words).rate:.2f}% word error")
     delays = []
-    ends, shown = iter(ends), iter(shown)
+    times, sightings = iter(times), iter(sightings)
     for one, other in aligned_pairs(said, words):
-        delay = (next(shown) if other else 0) - (next(ends) if one else 0)
-        delays += [delay] * (one == other)
-    median, most = np.nanpercentile(delays, [50, 90])
+        start, end = next(times) if one else (0, 0)
+        seen = next(sightings) if other else []
+        if one == other:
+            delays.append(min((each for each in seen if each > start), default=np.inf) - end)
+    median, most = np.percentile(delays, [50, 90], method="higher")
     in_time = np.mean(np.less_equal(delays, 0.7))
     print(
         f"  delay of a right word: median {median:.2f} s, 90% within {most:.2f} s, {in_time:.1%} within 0.7 s"
@@ -162,6 +165,7 @@ if __name__ == "__main__":
         if "long" in parts:
             report_long(args.model, data, places, path, args.nj)
         if "live" in parts:
-            report_live(model, data, places, path)
+            said = [word for key in places for word in data.text[key]]
+            report_live(model, said, true_times(model, data, places), soundfile.read(path, dtype="int16")[0])
         if "live-clips" in parts:
             report_live_clips(model, data)

@@ -1,4 +1,5 @@
 import gc
+import re
 import select
 import subprocess
 from dataclasses import replace
@@ -6,6 +7,7 @@ from types import FunctionType
 
 import numpy as np
 import pytest
+import soundfile
 import soxr
 from synthetic import RATE
 from synthetic_sounds import hum, quiet, talk, tune
@@ -133,3 +135,11 @@ def test_the_command_prints_an_utterance_while_its_input_is_open(run, model, spe
         printed = process.stdout.readline() + process.communicate(data[cut:])[0]
     assert printed.decode().splitlines() == [" ".join(words) for *_, words in said]
     assert "raw samples" in run(*command, input="RIFF....", check=False).stderr
+
+
+def test_the_manuals_example_runs(root, model, speech, tmp_path, monkeypatch, capsys):
+    model.save(tmp_path / "my.phonemark")
+    soundfile.write(tmp_path / "talk.wav", soxr.resample(speech[0], RATE, 16000), 16000)
+    monkeypatch.chdir(tmp_path)
+    exec(re.findall(r"```python\n(.*?)```", (root / "docs/live.md").read_text(encoding="utf-8"), re.S)[0])
+    assert capsys.readouterr().out.splitlines() == [" ".join(words) for *_, words in speech[1]]
