@@ -3,7 +3,6 @@
 import io
 import re
 import struct
-from itertools import pairwise
 from types import ModuleType
 from typing import Any
 
@@ -11,10 +10,10 @@ import numpy as np
 
 from phonemark.arrays import Array
 from phonemark.errors import InputError
+from phonemark.io import quartiles
 
 Record = Array | list[str]
 MAX_RECORD_BYTES = 1 << 31
-_ROWS_AT_ONCE = 128  # few enough to stay in the processor's cache
 _INTEGER = np.dtype([("size", "u1"), ("value", "<i4")])  # Kaldi writes each one's size before it
 _INTEGERS = re.compile(r"[-+]?[0-9]{1,10}")
 
@@ -61,6 +60,9 @@ def write_record(value: Record, text: bool, compress: bool = False) -> bytes:
         body = "".join(f"\n  {row} " for row in rows) if value.ndim == 2 else " " + " ".join(rows) + " "
         return f" [{body}]\n".encode() if value.size else b" [ ]\n"
     if compress and value.ndim == 2 and value.size:
+        if len(value) >= quartiles.FEWEST_ROWS:
+            with np.errstate(all="ignore"):
+                return b"\0BCM " + quartiles.encode(value)
         buffer = io.BytesIO()
         require_kaldiio().write_array(buffer, value, compression_method=1)  # Kaldi's automatic choice
         return buffer.getvalue()
@@ -133,7 +135,7 @@ def _read_binary(stream: Any) -> Array:
 
 def _read_compressed(stream: Any, kind: bytes) -> Array:
     header = _take(stream, 16)
-    rows, columns = struct.unpack("<8xii", header)
+    rows, columns = quartiles.HEADER.unpack(header)[2:]
     if rows == 0 or columns == 0:
         if stream.peek(1)[:1] == b"\0":  # Kaldi writes four more bytes for an empty one
             _take(stream, 4)
@@ -142,28 +144,10 @@ def _read_compressed(stream: Any, kind: bytes) -> Array:
     data = _take(stream, size if rows > 0 and columns > 0 and kind.endswith(b" ") else -1)
     with np.errstate(all="ignore"):
         if kind == b"CM ":
-            return _from_quartiles(header, data)
+            return quartiles.decode(header, data)
         return np.ascontiguousarray(
             require_kaldiio().read_matrix_or_vector(io.BytesIO(b"\0B" + kind + header + data)), np.float32
         )
-
-
-def _from_quartiles(header: bytearray, data: bytearray) -> Array:
-    """The usual kind of compressed matrix, which training reads too often to wait for kaldiio.
-
-    Each column has its least value, two quartiles and its greatest, for which the codes 0, 64, 192 and 255
-    stand. The other codes lie evenly between those.
-    """
-    least, span, rows, columns = struct.unpack("<ffii", header)
-    marks = np.frombuffer(data, "<u2", 4 * columns).reshape(columns, 4).T
-    marks = (least + span / 65535 * marks).astype(np.float32, order="C")
-    codes = np.frombuffer(data, np.uint8, offset=8 * columns).reshape(columns, rows).T
-    matrix = np.tile(marks[0], (rows, 1))
-    for start in range(0, rows, _ROWS_AT_ONCE):
-        block = codes[start : start + _ROWS_AT_ONCE].astype(np.float32, order="C")
-        for rise, (low, high) in zip(np.diff(marks, axis=0), pairwise((0, 64, 192, 255)), strict=True):
-            matrix[start : start + _ROWS_AT_ONCE] += (block.clip(low, high) - low) * (rise / (high - low))
-    return matrix
 
 
 def _read_bracketed(stream: Any, line: bytes, empty_shape: tuple[int, ...]) -> Array:
