@@ -7,6 +7,7 @@ config=        # options of decode-onepass
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 4 "$@"
 model=$1 graph=$2 data=$3 dir=$4
+data=$(data_for "$model" "$data")
 
 begin_step "$dir" "$model" "$graph" "$data"
 rm -rf "$dir/scoring" "$dir/lat.gz"

@@ -11,6 +11,7 @@ config=      # options of make-graph
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 4 "$@"
 model=$1 lang=$2 source=$3 dir=$4
+[ -z "$dev" ] || dev=$(data_for "$model" "$dev")
 
 begin_step "$dir" "$model" "$lang" "$source" "$dev"
 rm -f "$dir/guessed.txt"

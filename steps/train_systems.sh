@@ -1,13 +1,15 @@
 #!/usr/bin/env bash
 # Train the systems named, each after those that it needs, under exp/.
-#   msp_mono → msp_tri → msp_net;  mono → dph, trl, dptrl, dph_tree, tri;  dph_tree → sat → net;  aligner
+#   msp_mono → msp_tri → msp_net;  mono → dph, trl, dptrl, dph_tree, tri;  dph_tree → sat → net, tdnn;  aligner
 # Usage: steps/train_systems.sh [options] <data> <lang> <system>...
 # Example: steps/train_systems.sh data/train data/lang tri net
-task=words   # what they are for: words, phones or align
-dev=data/dev # development data dir, if there is one
-all=         # data dir with the development data too, on which the systems named are refitted
-boundaries=  # corrected phone boundaries, which seed the aligner
-edits=       # edits.jsonl from take-edits, which does so too
+task=words    # what they are for: words, phones or align
+dev=data/dev  # development data dir, if there is one
+all=          # data dir with the development data too, on which the systems named are refitted
+effort=normal # of tdnn: quick, normal or thorough
+from=         # a trained tdnn, which that system starts from
+boundaries=   # corrected phone boundaries, which seed the aligner
+edits=        # edits.jsonl from take-edits, which does so too
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 3-99 "$@"
 data=$1 lang=$2
@@ -43,6 +45,10 @@ build() {
       build sat
       steps/train_net.sh "$data" exp/sat exp/net
       ;;
+    tdnn)
+      build sat
+      steps/train_tdnn.sh --effort "$effort" --from "$from" --dev "$dev" --all "$all" "$data" "$lang" exp/sat exp/tdnn
+      ;;
     aligner) steps/train_aligner.sh --boundaries "$boundaries" --edits "$edits" "$data" "$lang" exp/aligner ;;
     *) die "unknown system '$1'; see --help" ;;
   esac
@@ -57,7 +63,7 @@ held_out_much() {
 
 for system in "$@"; do
   build "$system"
-  if [ -n "$all" ] && [ -f "exp/$system/trained.mdl" ]; then
+  if [ -n "$all" ] && [ -f "exp/$system/trained.mdl" ] && [ "$system" != tdnn ]; then # it has heard all
     regrow=false
     if [ "$system" = sat ] && held_out_much; then regrow=true; fi
     steps/refit.sh --regrow $regrow "$all" "$lang" "exp/$system"

@@ -19,7 +19,7 @@ absolute() {
   case $1 in '' | /*) printf %s "$1" ;; *) printf %s "$PWD/$1" ;; esac
 }
 
-export RECOGNISERS="msp_mono msp_tri msp_net mono dph trl dptrl dph_tree tri sat net" # each after those it needs
+export RECOGNISERS="msp_mono msp_tri msp_net mono dph trl dptrl dph_tree tri sat net tdnn" # each after those it needs
 
 # phone_lm SYSTEM: stable points keep to a bigram, the nearest n-gram to their papers' connectivity.
 phone_lm() {

@@ -72,6 +72,19 @@ publish_model() {
   mv "$1/.final.partial" "$1/final.mdl"
 }
 
+# data_for MODEL DATA: the data dir with the features that the model reads. Most read those in DATA itself.
+# A system that keeps a feats.conf has its own, which are made beside it.
+data_for() {
+  local system
+  system=$(dirname "$1")
+  if [ -f "$system/feats.conf" ] && ! cmp -s {"$system/feats","$2"}/feats.scp.options; then
+    "$PHONEMARK_ROOT/steps/make_feats.sh" --feats-config "$system/feats.conf" \
+      --normalize-config "$system/normalize.conf" "$2" "$system/feats_$(basename "$2")" >&2 || return
+    set -- "$1" "$system/feats_$(basename "$2")"
+  fi
+  printf %s "$2"
+}
+
 # run_jobs [JOB=1:N] LOG COMMAND...: through the launcher.
 run_jobs() { eval "$cmd" '"$@"'; }
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Build a recogniser or an aligner from your own data. See docs/data.md.
-# Systems: msp_mono msp_tri msp_net mono dph trl dptrl dph_tree tri sat net; plsl for isolated; aligner for align.
+# Systems: msp_mono msp_tri msp_net mono dph trl dptrl dph_tree tri sat net tdnn; plsl for isolated; aligner for align.
 # Usage: egs/custom/run.sh --task TASK --train DATA_DIR [--test DATA_DIR] [options]
 # Example: egs/custom/run.sh --task words --train my/train --test my/test --lexicon my/lexicon.txt --work my/work
 task=words              # phones, words, isolated or align
@@ -24,20 +24,25 @@ lattices=false          # keep the test data's lattices, and give its words conf
 elan=false              # align: write ELAN files too
 boundaries=             # align: CTM file or folder of TextGrids whose phone boundaries seed training
 reference=              # align: the same forms, to score against; never used in training
-from=                   # a trained model to start from
+from=                   # a trained model to start from: a tdnn for a recogniser, or an aligner
+effort=normal           # how much the network tdnn may cost: quick, normal or thorough
 . "$(dirname "$0")/utils/recipe.sh"
 
 [ -n "$train" ] || die "--train DATA_DIR is needed; see --help"
 case $task in
-  words) allowed=$RECOGNISERS best="sat net" dev_words=2000 ;;
+  words) allowed=$RECOGNISERS best="sat tdnn" dev_words=2000 ;;
   phones) allowed=$RECOGNISERS best="sat net" dev_words=0 ;;
   isolated) allowed=plsl best=plsl ;;
   align) allowed="$RECOGNISERS aligner" best=aligner ;;
   *) die "--task must be phones, words, isolated or align, not '$task'" ;;
 esac
+[[ -z $from || $task != phones ]] || best="sat tdnn"
+[ -f "$train/wav.scp" ] || best=${best/tdnn/net} # tdnn needs the audio
 choose_systems "${systems:-$best}" "$allowed"
 [ -z "$lm_text" ] || [[ -z $lm && $task =~ ^(words|phones)$ ]] ||
   die "--lm-text is for the tasks words and phones, and does not go with --lm; mix-arpa joins two models"
+[[ -z $from || $task == align || " ${systems[*]} " == *" tdnn "* ]] || die "--from is for the system tdnn, or --task align"
+[[ $effort =~ ^(quick|normal|thorough)$ ]] || die "--effort must be quick, normal or thorough, not '$effort'"
 [[ $pieces =~ ^(auto|beside|alone|none)$ ]] || die "--pieces must be auto, beside, alone or none, not '$pieces'"
 [[ $task != align || -z $from || ${systems[*]} == aligner ]] || die "--task align with --from adapts that model; leave --systems out"
 [ ! -f "$rules" ] || rules=$(absolute "$rules")
@@ -108,7 +113,7 @@ if stage 3 "Train"; then
     steps/adapt_aligner.sh --boundaries "$boundaries" --edits "$(edits_of train)" "$from" data/train data/lang exp/aligner
   else
     steps/train_systems.sh --task "$task" --dev "$dev" --all "${dev:+$whole}" --boundaries "$boundaries" \
-      --edits "$(edits_of train)" data/train data/lang "${systems[@]}"
+      --effort "$effort" --from "$from" --edits "$(edits_of train)" data/train data/lang "${systems[@]}"
   fi
 fi
 

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from phonemark.demiphone.topology import two_halves
 from phonemark.errors import InputError
 from phonemark.lang.lexicon import Pronunciation
 from phonemark.lattice.paths import best_arcs, best_sentences, best_words
@@ -31,11 +32,14 @@ class RandomUnits:
 
     seed: int
     shortest: int = 2
+    halves: bool = False
     size = UNITS
 
     def states(self, triphone):
         random = np.random.default_rng([self.seed, *map(int, triphone)])
         length = random.integers(self.shortest, 4)
+        if self.halves:
+            return two_halves(random.integers(UNITS, size=2).tolist())
         return tuple(
             State(int(random.integers(UNITS)), bool(random.random() < 0.8), bool(i == 0 and length == 3))
             for i in range(length)
@@ -125,7 +129,7 @@ def word_decoder(units, lexicon, grammar, transitions, options):
 def every_sentence(units, lexicon, table, final, scores, transitions, lm_weight, penalty):
     """The best score of each word sequence that fits the frames."""
     best = {}
-    for words, spoken, log_prob in every_utterance(lexicon, len(scores) // 2):
+    for words, spoken, log_prob in every_utterance(lexicon, len(scores) // (1 if units.halves else 2)):
         histories = (3, *words)
         language = sum(table[h, w] - penalty for h, w in zip(histories, words, strict=False))
         acoustic = best_state_path(chain_of(units, spoken), scores, transitions)
@@ -382,3 +386,18 @@ def test_states_that_do_not_depend_on_a_context_are_built_once():
 
     (graph,) = build_graphs(Halves(), [phone_loop({0: 1, 1: 2, 2: 3}, word_boundaries=False)])
     assert len(graph.states) == 1 + 4 * 4 + 4 * 4  # the start, the left halves and the right ones
+
+
+@settings(max_examples=15, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6), st.integers(1, 5))
+def test_phones_that_are_left_by_a_skip_equal_brute_force(seed, frames):
+    random, lexicon, scores, transitions = random_problem(seed, frames)
+    transitions[:, SKIP] = transitions[:, NEXT]  # an utterance's end is charged as NEXT
+    units, (grammar, table, final) = RandomUnits(seed, halves=True), random_bigram(random, 3)
+    options = SearchOptions(lm_weight=0.1, beam=np.inf, max_active=0, lattice_beam=np.inf)
+    decoder, columns = word_decoder(units, lexicon, grammar, transitions, options)
+    path = decoder.decode([scores[:, columns]])
+    expected = every_sentence(units, lexicon, table, final, scores, transitions, 0.1, 0)
+    found = best_sentences(path.lattice, path.lattice.arc_scores(0.1, 0), 10**6)
+    assert path.score == pytest.approx(max(expected.values()), abs=1e-3)
+    assert {tuple(words): score for words, score in found} == pytest.approx(expected, abs=1e-2)

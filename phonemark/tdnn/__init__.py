@@ -1,0 +1,1 @@
+"""A time-delay network over whole stretches of speech, and its training by lattice-free MMI."""

@@ -1,0 +1,67 @@
+"""A model to start training from: its demiphones, and a network that is random or borrowed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from phonemark.demiphone.contexts import ContextStatistics, context_statistics
+from phonemark.demiphone.options import UnitOptions
+from phonemark.demiphone.tree import TreeUnits, grow_trees
+from phonemark.errors import InputError
+from phonemark.features.frontend import FrontEnd
+from phonemark.search.model import AcousticModel, Units
+from phonemark.tdnn.examples import plain_bands
+from phonemark.tdnn.layers import Output, Projection, ResidualBlock, SpectrumConvolution
+from phonemark.tdnn.network import Tdnn
+from phonemark.tdnn.options import ShapeOptions
+from phonemark.training.corpus import Corpus
+
+_LOOK_AHEAD_SECONDS = 0.36
+_PAST_TAPS = 5
+_LEAST_BANDS = 8
+
+
+def grow_halves(aligned: Corpus, like: Units, leaves: int) -> TreeUnits:
+    """Demiphones of one state each, from alignments in which each has two. `like` has their phones."""
+    stats = context_statistics(aligned, len(like.phones))
+    sums = stats.sums.reshape(len(stats.sums), 2, 2, -1).sum(axis=2)
+    options = UnitOptions("halves", word_edges=like.sees_word_boundaries)
+    return grow_trees(like.phones, ContextStatistics(stats.triphones, stats.counts, sums), leaves, options)
+
+
+def random_network(front_end: FrontEnd, dim: int, units: int, shape: ShapeOptions) -> Tdnn:
+    """The look-ahead is shared out among the blocks. `shape` must be fitted already."""
+    random = np.random.default_rng(shape.seed)
+    first: Projection | SpectrumConvolution = Projection.untrained(dim, shape.width, random)
+    if (bands := plain_bands(front_end)) >= _LEAST_BANDS:
+        first = SpectrumConvolution.untrained(front_end.stack_frames, bands, dim, shape.width, random)
+    look_ahead = int(_LOOK_AHEAD_SECONDS / front_end.frame_shift_seconds + 1e-6)
+    futures = np.diff(np.ceil(np.linspace(0, look_ahead, shape.blocks + 1))).astype(int).tolist()
+    blocks = [
+        ResidualBlock.untrained(shape.width, 3 * shape.width // 2, _PAST_TAPS, future, random)
+        for future in futures
+    ]
+    return Tdnn(dim, first, blocks, Output.untrained(shape.width, units, random))
+
+
+def initial_model(
+    units: Units, front_end: FrontEnd, dim: int, shape: ShapeOptions, start: AcousticModel | None = None
+) -> AcousticModel:
+    """With a `start`, all that its network has learned of speech lies under an untrained last layer.
+
+    MMI learns what transitions would say, and its scores weigh as much as a grammar's.
+    """
+    if start is None:
+        network = random_network(front_end, dim, units.size, shape)
+    else:
+        assert isinstance(start.density, Tdnn)
+        width = len(start.density.output.matrix)
+        output = Output.untrained(width, units.size, np.random.default_rng(shape.seed))
+        network = replace(start.density, output=output)
+    return AcousticModel(units, network, np.zeros((units.size, 3), np.float32), front_end, lm_weight=1.0)
+
+
+def checked_tdnn(model: object, name: str) -> AcousticModel:
+    if not (isinstance(model, AcousticModel) and isinstance(model.density, Tdnn)):
+        raise InputError(f"{name}: is not a model of the system tdnn")
+    return model

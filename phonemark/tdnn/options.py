@@ -1,0 +1,74 @@
+"""The choices in making and training a time-delay network, and how they follow the amount of speech."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from phonemark.errors import InputError
+from phonemark.io.modelfile import stored
+from phonemark.option import option
+
+
+class _Effort(NamedTuple):
+    """Factors on the normal sizes."""
+
+    width: float
+    blocks: float
+    epochs: float
+
+
+_EFFORTS = {
+    "quick": _Effort(0.67, 0.75, 0.3),
+    "normal": _Effort(1, 1, 1),
+    "thorough": _Effort(1.33, 1.5, 2.5),
+}
+_EFFORT_HELP = "what the sizes that are 0 are fitted to, beside the amount of speech"
+
+
+@dataclass(frozen=True)
+class ShapeOptions:
+    effort: str = option("normal", _EFFORT_HELP, *_EFFORTS)
+    leaves: int = option(0, "units, which are the leaves of the trees")
+    width: int = option(0, "channels between the blocks")
+    blocks: int = option(0, "residual blocks")
+    seed: int = option(0, "of the random weights")
+
+    def fitted(self, hours: float) -> "ShapeOptions":
+        if min(self.leaves, self.width, self.blocks, self.seed) < 0 or self.width == 1:
+            raise InputError("--leaves, --blocks and --seed must be 0 or more, and --width 0, or 2 or more")
+        effort = _EFFORTS[self.effort]
+        width = effort.width * min(max(140 * hours**0.2, 96), 384)
+        return replace(
+            self,
+            leaves=self.leaves or min(round(280 * hours**0.45), 2000),
+            width=self.width or 32 * round(width / 32),
+            blocks=self.blocks or round(effort.blocks * (8 if hours > 1 else 6)),
+        )
+
+
+@stored("tdnn-options")
+@dataclass(frozen=True)
+class TdnnOptions:
+    effort: str = option("normal", _EFFORT_HELP, *_EFFORTS)
+    epochs: float = option(0.0, "passes over the speech")
+    shards: int = option(0, "parts of a batch, of 8 stretches each; so many cores can share the work")
+    learning_rate: float = option(0.0, "the size of a step at its largest")
+    weight_decay: float = option(0.1, "pull of the weights toward zero")
+    cross_entropy_weight: float = option(0.3, "of that objective, beside MMI")
+    tolerance: float = option(0.05, "seconds by which a phone may move from its alignment")
+    perturbation: float = option(1.0, "how strongly examples are stretched, warped and masked, from 0 to 2")
+    seed: int = option(0, "of all that is random")
+
+    def fitted(self, hours: float, is_trained: bool = False) -> "TdnnOptions":
+        """More speech gets fewer passes. A network that is trained already takes smaller steps."""
+        if (
+            min(value for value in vars(self).values() if not isinstance(value, str)) < 0
+            or self.perturbation > 2
+        ):
+            raise InputError("no option may be negative, and --perturbation is at most 2")
+        epochs = _EFFORTS[self.effort].epochs * min(max(28 * hours**-0.3, 5), 40)
+        return replace(
+            self,
+            epochs=self.epochs or round(epochs, 1),
+            shards=self.shards or (2 if hours < 1 else 4 if hours < 20 else 8),
+            learning_rate=self.learning_rate or (0.003 if is_trained else 0.012),
+        )
