@@ -158,7 +158,8 @@ class Model:
 
         `language` is a code like "en", for reading numerals; by default it is the one used in training.
         """
-        model = self._bundle.model
+        bundle = self._bundle.aligner or self._bundle
+        model = bundle.model
         if isinstance(model, SegmentModel):
             raise InputError("a model of isolated words has no phones to align; train with --task align")
         lexicon = self._lexicon(language)
@@ -166,8 +167,8 @@ class Model:
         if not words or (lexicon.normalizer and not any(map(any, map(lexicon.readings, words)))):
             raise InputError("the text has no words")
         lexicon = with_guesses(lexicon, lexicon.split(words))
-        raw, duration = self._features(sound, rate)
-        block = Block.of(["sound"], self._bundle.normalize([raw]), "speaker")
+        raw, duration = _features(bundle, sound, rate)
+        block = Block.of(["sound"], bundle.normalize([raw]), "speaker")
         block.transcripts = [words if lexicon.normalizer else [_listed_form(word, lexicon) for word in words]]
         timing = align_block(block, model, lexicon, PauseOptions(pause_cost, min_pause))["sound"]
         if isinstance(timing, str):
@@ -194,15 +195,6 @@ class Model:
             return Recording(_as_audio(sound, rate, self._bundle.channel))
         return Recording(Path(sound), self._bundle.channel)  # a Path is never run as a command
 
-    def _features(self, sound: Sound, rate: int | None) -> tuple[Floats, float]:
-        front_end = self._bundle.front_end
-        channel = self._bundle.channel
-        if isinstance(sound, np.ndarray):
-            audio = _as_audio(sound, rate, channel)
-            return front_end.compute(audio), audio.duration
-        audio = read_audio(Path(sound), front_end.rate, channel)  # a Path is never run as a command
-        return front_end.compute(audio), audio_header(Path(sound))[1]
-
 
 def load(path: FilePath, *, lang: FilePath | None = None, graph: FilePath | None = None) -> Model:
     """Open an exported file, a recipe's exp/<system>, or its final.mdl.
@@ -210,6 +202,16 @@ def load(path: FilePath, *, lang: FilePath | None = None, graph: FilePath | None
     `lang` and `graph` name a lang dir and a graph to use in place of the model's own.
     """
     return Model(open_bundle(Path(path), Path(lang) if lang else None, Path(graph) if graph else None))
+
+
+def _features(bundle: Bundle, sound: Sound, rate: int | None) -> tuple[Floats, float]:
+    """Before normalising, and the sound's duration."""
+    front_end = bundle.front_end
+    if isinstance(sound, np.ndarray):
+        audio = _as_audio(sound, rate, bundle.channel)
+        return front_end.compute(audio), audio.duration
+    audio = read_audio(Path(sound), front_end.rate, bundle.channel)  # a Path is never run as a command
+    return front_end.compute(audio), audio_header(Path(sound))[1]
 
 
 def _as_audio(samples: NDArray[Any], rate: int | None, channel: int | None) -> Audio:

@@ -11,7 +11,9 @@ import soxr
 from synthetic import RATE, WORDS, speak
 
 import phonemark
+from phonemark.io.modelfile import save_model
 from phonemark.io.textgrid import read_textgrid
+from phonemark.models.bundle import open_bundle
 
 SAID = ["kimu", "same", "us"]
 
@@ -86,6 +88,18 @@ def test_released_models_still_give_the_same_result(models, kind):
     phones = model.align(models / "sentence.flac", SAID).phones
     assert [phone.label for phone in phones] == [label for label, _ in expected[kind]]
     assert [phone.end for phone in phones] == pytest.approx([end for _, end in expected[kind]], abs=0.002)
+
+
+def test_a_linked_aligner_aligns_for_the_model_and_is_exported_with_it(models, spoken, tmp_path):
+    for kind in "recogniser", "aligner":
+        bundle = open_bundle(models / f"{kind}.phonemark")
+        save_model(tmp_path / "exp" / kind / "final.mdl", bundle.model)
+    (tmp_path / "exp/recogniser/aligner").symlink_to("../aligner")
+    linked = dataclasses.replace(open_bundle(tmp_path / "exp/recogniser"), lexicon=bundle.lexicon)
+    phonemark.Model(linked).save(tmp_path / "exported")
+    found = phonemark.load(tmp_path / "exported").align(spoken[0], SAID, rate=RATE)
+    expected = phonemark.Model(dataclasses.replace(bundle, prior=None)).align(spoken[0], SAID, rate=RATE)
+    assert found.phones == expected.phones
 
 
 def test_any_form_of_the_sound_gives_the_same_words(models, spoken):

@@ -32,6 +32,7 @@ class Bundle:
     lexicon: Lexicon | None = None  # with the model's phones; aligning needs it
     graph: DecodingGraph | None = None  # transcribing needs it
     prior: SpeakerPrior | None = None
+    aligner: "Bundle | None" = None  # a model of the same phones with shorter frames, and its prior
 
     @property
     def front_end(self) -> FrontEnd:
@@ -93,11 +94,26 @@ def open_bundle(path: Path, lang: Path | None = None, graph: Path | None = None)
         lang = lang or (data / "lang" if (data / "lang").is_dir() else None)
         graph = graph or (system / "graph" if (system / "graph").is_file() else None)
         bundle.prior = _prior(bundle, [system / "feats", data / "train_all", data / "train"])
+        bundle.aligner = _aligner(system / "aligner", data, bundle.model)
     if lang:
         bundle.lexicon = read_guessing_lang(lang).with_phones(bundle.model.units.phones)
     if graph:
         bundle.graph = read_graph(graph, bundle.model)
     return bundle
+
+
+def _aligner(system: Path, data: Path, model: AcousticModel) -> Bundle | None:
+    """The system that made a network's alignments, if it is still there and still fits."""
+    found = load_model(system / "final.mdl", object) if (system / "final.mdl").is_file() else None
+    if (
+        not isinstance(found, AcousticModel)
+        or not found.front_end
+        or found.units.phones != model.units.phones
+    ):
+        return None
+    aligner = Bundle(found)
+    aligner.prior = _prior(aligner, [system / "feats", data / "train_all", data / "train"])
+    return aligner
 
 
 def _prior(bundle: Bundle, folders: list[Path]) -> SpeakerPrior | None:
