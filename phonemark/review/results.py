@@ -1,7 +1,5 @@
 """Reading what a recipe wrote, an alignment or a recogniser's output, as annotations."""
 
-import logging
-import subprocess
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,17 +8,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from phonemark.errors import InputError
-from phonemark.io.ctm import Interval, read_ctm
+from phonemark.io.ctm import Interval
 from phonemark.io.datadir import DataDir
 from phonemark.io.generated import FRESH
 from phonemark.io.keyed import read_keyed
 from phonemark.io.sheets import read_sheet
 from phonemark.review.annotation import Annotation, Phone, Word, pause, words_of
-from phonemark.review.comparing import Comparison
+from phonemark.review.confidences import timed_words
 from phonemark.review.edit_folder import span_of
 from phonemark.review.work_dir import Subject
 
-log = logging.getLogger(__name__)
 APPLIED = "edits.tsv"  # beside an alignment: the revision of each edit that is in it
 _SURE = 0.7  # a recognised word with a lower probability is marked
 _DOUBTS = {
@@ -94,7 +91,7 @@ def _with_doubt(annotation: Annotation, position: int, doubt: str) -> Annotation
 
 
 def _recognised(subject: Subject, data: DataDir) -> Results:
-    times = _timed_words(subject)
+    times = timed_words(subject)
     texts = {key: text for key, (_, text) in read_keyed(subject.path / "hyp.txt")}
     annotations = {}
     reasons = {}
@@ -110,31 +107,6 @@ def _recognised(subject: Subject, data: DataDir) -> Results:
             reasons[key] = f"{doubtful} doubtful word" + "s" * (doubtful > 1)
     order = sorted(annotations, key=lambda key: (key not in reasons, annotations[key].confidence))
     return Results({key: annotations[key] for key in order}, reasons, {})
-
-
-def _timed_words(subject: Subject) -> dict[str, list[Interval]]:
-    """Confidences come from lattices. If the recipe kept none, the data is decoded once more to get them."""
-    ctm = subject.path / "hyp.ctm"
-    times = read_ctm(ctm) if ctm.is_file() else {}
-    if all(word.confidence is not None for words in times.values() for word in words):
-        return times
-    log.info("finding the words' confidences, which takes as long as decoding did, once")
-    folder = subject.path / "confidences"
-    arguments = [subject.system / "final.mdl", subject.system / "graph", subject.data, folder]
-    command = ["bash", "steps/decode.sh", "--lattices", "true", *map(str, arguments)]
-    done = subprocess.run(command, cwd=subject.work, capture_output=True, text=True, check=False)
-    if done.returncode:
-        log.warning("no word is marked as doubtful, as decoding failed: %s", done.stderr.strip())
-        return times
-    scored = read_ctm(folder / "hyp.ctm")
-    return {key: _with_confidences(words, scored.get(key, [])) for key, words in times.items()}
-
-
-def _with_confidences(words: list[Interval], scored: list[Interval]) -> list[Interval]:
-    """A word that the second decoding did not find has none to speak of."""
-    same = Comparison([each.label for each in words], [each.label for each in scored]).unchanged()
-    found = {ours: scored[theirs].confidence for ours, theirs in same.items()}
-    return [word._replace(confidence=found.get(number, 0.0)) for number, word in enumerate(words)]
 
 
 def _with_pauses(found: list[Interval], start: float, end: float) -> tuple[Word, ...]:

@@ -213,3 +213,10 @@ def test_a_damaged_edit_is_named(tmp_path, content, said):
     (tmp_path / "a.json").write_text(content)
     with pytest.raises(InputError, match=f"a.json: .*{said}"):
         read_edit(tmp_path / "a.json")
+
+
+def test_the_words_that_the_aligner_points_to_are_marked(out):
+    rows = ["utterance\tposition\tword\tkind", f"{KEY}\t2\tx\twrong", f"{KEY}\t5\t\tmissing"]
+    (find_subject(out).path / "suspect_words.tsv").write_text("\n".join(rows))
+    doubts = [word.doubt for word in Session(find_subject(out)).shown(KEY).spoken]
+    assert [doubt[:9] for doubt in doubts] == ["", "something", "", "a word ma"]

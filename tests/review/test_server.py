@@ -195,7 +195,7 @@ def test_a_recognisers_output_is_marked_mended_and_trained_on(run, root, synthet
         assert status["recognised"] and status["command"].endswith(
             f"--stop-stage=99 --work {tmp_path / 'work'}"
         )
-        assert (decoded / "confidences/hyp.ctm").is_file()
+        assert (decoded / ".confidences.ctm").is_file()
         opened = served.ask("utterance", key="t0-000")
         assert all(phone[2] for word in opened["words"] for phone in word[1])
         spoken = sum(bool(word[0]) for word in opened["words"])
@@ -226,3 +226,9 @@ def test_a_folder_with_nothing_to_review(run, tmp_path, folder):
     (tmp_path / "empty").mkdir()
     done = run("phonemark", "review", tmp_path / folder, check=False)
     assert done.returncode == 1 and "holds no alignment" in done.stderr
+
+
+def test_an_export_does_not_take_the_place_of_other_output(run, out):
+    done = run("phonemark", "review", "--export", out, out, check=False)
+    assert done.returncode == 1 and "name a new folder" in done.stderr
+    assert (out / "model.phonemark").is_file()

@@ -84,6 +84,7 @@ function draw() {
   byId("phones").replaceChildren(
     ...(showsPhones() ? intervals("phones") : hint("Zoom in to see the phones")),
   );
+  byId("marks").classList.toggle("from-afar", !showsPhones());
   byId("marks").replaceChildren(...marks());
 }
 
