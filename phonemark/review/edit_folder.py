@@ -48,14 +48,16 @@ class EditFolder:
             self._stamps[key] = stamp
         return self.edits.get(key)
 
-    def save(self, key: str, annotation: Annotation, original: str) -> None:
-        """`original` is the text before this change. Once the text is mended, the one before that is kept."""
+    def save(self, key: str, annotation: Annotation, original: str, taken: int = 0) -> None:
+        """`original` is the text before this change. Once the text is mended, the one before that is kept.
+
+        The revision passes `taken`, the one in the generated files, even if that edit has been deleted.
+        """
         earlier = self.edits.get(key)
         if earlier and earlier.is_mended:
             original = earlier.original
-        edit = Edit(
-            key, _sound(self._data, key), earlier.revision + 1 if earlier else 1, original, annotation
-        )
+        revision = max(earlier.revision if earlier else 0, taken) + 1
+        edit = Edit(key, _sound(self._data, key), revision, original, annotation)
         with atomic_write(self._file(key)) as stream:
             stream.write(as_json(edit) + "\n")
             stream.flush()

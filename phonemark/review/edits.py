@@ -27,7 +27,7 @@ class Sound(NamedTuple):
 class Edit:
     utterance: str
     sound: Sound
-    revision: int  # how often it has been saved
+    revision: int  # rises each time that it is saved
     original: str  # the text before any edit
     annotation: Annotation
 

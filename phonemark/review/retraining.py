@@ -43,11 +43,16 @@ def _edited_seeds(edits: Mapping[str, Edit], data: DataDir, lexicon: Lexicon) ->
         is_current = annotation.text.split() == data.text.get(key)
         if not (is_current and annotation.spoken and (annotation.checked or annotation.fixed)):
             continue
-        if lacking := sorted(labels - known):
+        if lacking := sorted(label for label in labels - known if not _is_one_phone(label, lexicon)):
             log.warning("%s: is not trained on as edited, as the lexicon has no phone %s", key, lacking[0])
         elif labels != {SILENCE}:
             seeds[key] = _seed(annotation)
     return seeds
+
+
+def _is_one_phone(label: str, lexicon: Lexicon) -> bool:
+    """In a string of phones, a phone's label is as the transcript writes it."""
+    return lexicon.normalizer is None and label in lexicon and len(lexicon.phone_names(label)[0]) == 1
 
 
 def _seed(annotation: Annotation) -> list[Interval]:

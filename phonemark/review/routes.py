@@ -71,9 +71,7 @@ def _with_errors(route: Callable[..., Any]) -> Callable[..., Any]:
         try:
             return route(**parts)
         except Outdated:
-            raise _failure(
-                409, "this utterance was changed elsewhere, so your last change was not made"
-            ) from None
+            raise _failure(409, "this utterance was changed elsewhere, so your change was not made") from None
         except InputError as error:
             raise _failure(400, str(error)) from None
         except OSError as error:
@@ -180,14 +178,9 @@ def _change(session: Session) -> Json:
         case "move":
             times = _field(float, "boundary"), _field(float, "time")
             opened = session.change(key, version, lambda old: moved(old, *times))
-        case "fix":
-            opened = session.change(
-                key, version, lambda old: fixed_or_released(old, _field(float, "boundary"))
-            )
-        case "pause":
-            opened = session.change(
-                key, version, lambda old: paused_or_joined(old, _field(float, "boundary"))
-            )
+        case "fix" | "pause" as action:
+            toggle = fixed_or_released if action == "fix" else paused_or_joined
+            opened = session.change(key, version, lambda old: toggle(old, _field(float, "boundary")))
         case "check":
             opened = session.change(key, version, lambda old: replace(old, checked=not old.checked))
         case "mend":

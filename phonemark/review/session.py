@@ -155,7 +155,8 @@ class Session:
             if before.version != version:
                 raise Outdated
             history = _History(list(self._histories[key].done), list(self._histories[key].undone))
-            self._folder.save(key, step(before.annotation, history), before.annotation.text)
+            after = step(before.annotation, history)
+            self._folder.save(key, after, before.annotation.text, self.results.revisions.get(key, 0))
             self._histories[key] = history
             self.changes += 1
             return self.open(key)

@@ -157,6 +157,8 @@ def test_edits_survive_a_second_server_a_kill_and_retraining(first_run, out):
         assert realigned["fixed"] == [fixed] and starts(realigned)[3] == fixed
         assert {path: path.read_bytes() for path in saved} == saved
         assert again.change("ann-take_2", "reset")["transcript"] == text
+        next(out.glob("edits/*/ann-take_1.*")).unlink()
+        assert again.change("ann-take_1", "move", boundary=fixed, time=fixed + 0.01)["fixed"] != []
 
     def grid(name):
         return read_textgrid(out / f"{name}.TextGrid")
