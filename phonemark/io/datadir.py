@@ -17,6 +17,7 @@ from phonemark.io.text import tokens
 
 if TYPE_CHECKING:
     from phonemark.io.audio import Audio
+    from phonemark.io.decoded import DecodedRecording
 
 FILES = "wav.scp", "text", "segments", "utt2spk", "spk2utt", "utt2dur", "feats.scp", "utt2num_frames"
 SIDECAR = ".options"  # after a feature table's name: the file of the options that made it
@@ -69,6 +70,7 @@ class DataDir:
     def audio(self, key: str, rate: int | None = None, channel: int | None = None) -> "Audio":
         """From `channel`; without it, from the segment's own, or else from all."""
         from phonemark.io.audio import read_audio
+        from phonemark.io.decoded import DecodedRecording
 
         source = self.source(key)
         if not self.segments:
@@ -76,7 +78,7 @@ class DataDir:
         channel = self.channels.get(key) if channel is None else channel
         by_channel = _last_recording(source, rate)
         if channel not in by_channel:
-            by_channel[channel] = read_audio(source, rate, channel)
+            by_channel[channel] = DecodedRecording(source, rate, channel)
         return by_channel[channel].cut(self.segments[key].start, self.segments[key].end)
 
     def subset(self, keys: Iterable[str]) -> "DataDir":
@@ -90,7 +92,7 @@ class DataDir:
 
 
 @lru_cache(maxsize=1)
-def _last_recording(source: str, rate: int | None) -> dict[int | None, "Audio"]:
+def _last_recording(source: str, rate: int | None) -> dict[int | None, "DecodedRecording"]:
     """Holds the channels that have been read, for as long as segments come from this recording."""
     return {}
 

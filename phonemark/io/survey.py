@@ -57,6 +57,11 @@ def copy_for_recipe(data: DataDir, target: Path, like: Path | None, pool_short: 
     if pool_short and is_short_and_unlabelled(data):
         log.info("the utterances are short and have no speaker labels, so they count as one speaker")
         data = replace(data, utt2spk=dict.fromkeys(data.utterances, POOLED_SPEAKER))
+    return write_copy(data, target)
+
+
+def write_copy(data: DataDir, target: Path) -> DataDir:
+    """Files of an earlier copy that the user has changed are moved aside."""
     for name in set(FILES) - set(_EDITED_BY_HAND):
         (target / name).unlink(missing_ok=True)
     with regenerating(target, _EDITED_BY_HAND) as output:
