@@ -199,6 +199,15 @@ class Output:
     def untrained(cls, width: int, units: int, random: np.random.Generator) -> "Output":
         return cls(random_weights(width, units, random, 0.3), _zeros(units))
 
+    def doubled(self, random: np.random.Generator) -> "Output":
+        """With a second, untrained score for each unit, after the first ones."""
+        second = Output.untrained(*self.matrix.shape, random)
+        return Output(np.hstack([self.matrix, second.matrix]), np.hstack([self.bias, second.bias]))
+
+    def halved(self) -> "Output":
+        units = len(self.bias) // 2
+        return Output(self.matrix[:, :units].copy(), self.bias[:units].copy())
+
     @property
     def weights(self) -> list[Floats]:
         return [self.matrix, self.bias]

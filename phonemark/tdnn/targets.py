@@ -30,7 +30,6 @@ class Material:
     training_rows: dict[str, int]
     held_out_rows: dict[str, int]
     denominator: Denominator
-    log_priors: Floats  # the share of the time that each unit takes
 
     @classmethod
     def of(
@@ -41,7 +40,7 @@ class Material:
         training: Mapping[str, Alignment],
         held_out: Mapping[str, Alignment],
     ) -> "Material":
-        """`aligner` made the alignments. Those held out count in neither the denominator nor the priors."""
+        """`aligner` made the alignments. Those held out do not count in the denominator."""
         units, front_end = model.units, model.front_end or FrontEnd()
         rows = {key: n for block in corpus.blocks for key, n in zip(block.keys, block.lengths, strict=True)}
         alignments = {key: each for key, each in {**held_out, **training}.items() if key in rows}
@@ -65,11 +64,7 @@ class Material:
         spoken = _triphones([alignments[key] for key in training_rows], numbers)
         triphones, counts = np.unique(spoken, axis=0, return_counts=True)
         denominator = Denominator.of(triphones, _units_of(triphones, units), counts)
-        times = np.ones(units.size)  # so that no unit is impossible
-        for key, length in training_rows.items():
-            times += np.bincount(halves[key].units, np.diff(halves[key].starts, append=length), units.size)
-        log_priors = np.log(times / times.sum(), dtype=np.float32)
-        return cls(corpus.table, front_end, halves, training_rows, held_out_rows, denominator, log_priors)
+        return cls(corpus.table, front_end, halves, training_rows, held_out_rows, denominator)
 
     @property
     def hours(self) -> float:

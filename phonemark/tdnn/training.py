@@ -4,7 +4,7 @@ import copy
 import logging
 import time
 from concurrent.futures import Executor, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -36,8 +36,13 @@ class Progress:
     network: Tdnn
     average: Tdnn  # of the recent steps' weights, which is better than the last
     optimisers: list[Adam | Shampoo]
-    early: Tdnn | None = None  # the average before the held-out speech joined
+    early: Tdnn | None = None  # the result before the held-out speech joined
     curve: list[tuple[int, float, float]] = field(default_factory=list)  # a step, and a frame's `Measures`
+
+    def result(self) -> Tdnn:
+        """A copy of the average, without the outputs that only training needs."""
+        network = copy.deepcopy(self.average)
+        return replace(network, output=network.output.halved(), steps=network.steps + self.steps)
 
     @property
     def steps(self) -> int:
@@ -59,13 +64,13 @@ def train_tdnn(
     plan = list(rounds(material.training_rows, material.held_out_rows, start.dim, options))
     last = plan[-1].steps[-1]
     progress = _resumed(start, digest_of([start, material.digest, options]), checkpoint)
-    objective = Objective(material.denominator, material.log_priors, options.cross_entropy_weight)
+    objective = Objective(material.denominator, options.cross_entropy_weight)
     first = progress.steps
     began = reported = time.monotonic()
     with ThreadPoolExecutor(threads) as workers:
         for round_ in plan[len(progress.curve) :]:
             if round_.has_held_out and progress.early is None:
-                progress.early = copy.deepcopy(progress.average)
+                progress.early = progress.result()
             _train_round(progress, material.pool(round_.keys), round_, last, objective, options, workers)
             if (now := time.monotonic()) - reported > _REPORT_SECONDS and progress.steps < last:
                 left = (now - began) * (last - progress.steps) / (progress.steps - first)
@@ -127,7 +132,6 @@ def _train_round(
         list(workers.map(update, range(len(weights)), zip(*gradients, strict=True), [step] * len(weights)))
     if not (np.isfinite(sums).all() and np.isfinite(weights[-1]).all()):
         raise InputError("training has diverged; lower --learning-rate")
-    progress.average.steps += len(round_.steps)
     mmi, cross_entropy = (sums[:2] / max(sums[2], 1)).tolist()
     progress.curve.append((round_.steps[-1], mmi, cross_entropy))
 
@@ -136,5 +140,6 @@ def _resumed(start: Tdnn, inputs: str, checkpoint: Path | None) -> Progress:
     if checkpoint and checkpoint.is_file() and (saved := load_model(checkpoint, Progress)).inputs == inputs:
         log.info("going on after step %d", saved.steps)
         return saved
+    start = replace(start, output=start.output.doubled(np.random.default_rng(0)))  # for cross-entropy
     optimisers = [optimiser_for(weights) for weights in start.weights]
     return Progress(inputs, copy.deepcopy(start), copy.deepcopy(start), optimisers)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from phonemark.search.model import triphones_of
 from phonemark.tdnn.denominator import LEAK, SMOOTHING, Denominator, denominator_posteriors
 from phonemark.tdnn.numerator import Numerator, numerator_posteriors
-from phonemark.tdnn.objective import Objective
+from phonemark.tdnn.objective import PULL, Objective, lattice_free_mmi
 
 UNITS = 9
 seeds = st.integers(0, 10**6)
@@ -104,34 +104,34 @@ def differences(function, scores):
 
 def test_the_gradient_of_mmi_equals_finite_differences():
     random = np.random.default_rng(0)
-    objective = Objective(random_speech(random)[1], np.log(random.dirichlet(np.ones(UNITS))), 0.0)
+    graph = random_speech(random)[1]
     scores = 2 * random.standard_normal((5, 2, UNITS))
     chains = [random_chain(random, 5) for _ in range(2)]
-    measures, gradient = objective.gradient(scores, chains)
-    assert measures.frames == 10
-    assert gradient == pytest.approx(
-        differences(lambda x: objective.gradient(x, chains)[0].mmi, scores), abs=1e-6
-    )
+    expected = differences(lambda x: lattice_free_mmi(x, chains, graph)[0].sum(), scores)
+    assert np.abs(expected).max() > 0.1
+    assert lattice_free_mmi(scores, chains, graph)[1] == pytest.approx(expected, abs=1e-6)
 
 
-def test_the_gradient_of_cross_entropy_equals_finite_differences():
-    """Each state is held to one frame, as the targets count as constants."""
+def test_the_whole_gradient_equals_finite_differences():
+    """Each state is held to one frame, as the targets of cross-entropy count as constants."""
     random = np.random.default_rng(1)
-    objective = Objective(random_speech(random)[1], np.log(random.dirichlet(np.ones(UNITS))), 0.7)
-    scores = 2 * random.standard_normal((4, 1, UNITS))
+    objective = Objective(random_speech(random)[1], 0.7)
+    outputs = 2 * random.standard_normal((4, 1, 2 * UNITS))
     chains = [Numerator(np.array([3, 5, 0, 1]), np.arange(4), np.arange(4))]
 
     def total(x):
         measures = objective.gradient(x, chains)[0]
-        return measures.mmi - 0.7 * measures.cross_entropy
+        return measures.mmi - 0.7 * measures.cross_entropy - PULL / 2 * np.square(x[..., :UNITS]).sum()
 
-    assert objective.gradient(scores, chains)[1] == pytest.approx(differences(total, scores), abs=1e-6)
+    assert objective.gradient(outputs, chains)[1] == pytest.approx(differences(total, outputs), abs=1e-6)
 
 
 def test_a_stretch_with_too_many_phones_for_its_frames_teaches_nothing():
     random = np.random.default_rng(2)
-    objective = Objective(random_speech(random)[1], np.full(UNITS, -np.log(UNITS)), 0.3)
+    objective = Objective(random_speech(random)[1], 0.3)
     crowded = Numerator(np.arange(8), np.array([0, 0, 1, 1, 1, 1, 2, 2]), np.array([0, 0, 1, 1, 1, 1, 2, 2]))
-    measures, gradient = objective.gradient(random.random((3, 2, UNITS)), [crowded, random_chain(random, 3)])
+    measures, gradient = objective.gradient(
+        random.random((3, 2, 2 * UNITS)), [crowded, random_chain(random, 3)]
+    )
     assert measures.frames == 3 and np.isfinite(measures).all()
     assert not gradient[:, 0].any() and gradient[:, 1].any()
