@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from phonemark.adaptation.enlarging import enlarged
 from phonemark.adaptation.options import SatOptions, iterations_in
 from phonemark.adaptation.speakers import adapt_speakers, frame_weights
 from phonemark.arrays import Floats, Ints
@@ -71,7 +72,7 @@ def train_sat(
         if iteration in iterations_in(options.fmllr_iters):
             list(corpus.map(adapt_speakers, model))
         model = _adapting(trainer.improved(model, iteration), unadapted.density, projection)
-    return model, trainer.curve
+    return enlarged(corpus, model), trainer.curve
 
 
 def _adapting(model: AcousticModel, unadapted: Density, projection: Projection) -> AcousticModel:

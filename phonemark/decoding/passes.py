@@ -2,7 +2,7 @@
 
 import threading
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from phonemark.adaptation.means import speakers_mixtures
 from phonemark.adaptation.speakers import adapt_to
 from phonemark.arrays import Floats, Ints
 from phonemark.density.mixtures import Mixtures
+from phonemark.density.shortlists import Shortlisted
 from phonemark.search.alignment import Hypothesis
 from phonemark.search.decoding_graph import DecodingGraph
 from phonemark.search.model import AcousticModel, Density, score_pieces
@@ -26,6 +27,9 @@ _ROUGH = SearchOptions(lm_weight=12.0, beam=11.0, max_active=2000)
 _ROUGH_WEIGHT = 16.0  # for the mixtures, where a large graph was tuned for a network
 _FIRST_PASS_FRAMES = 4500  # of each speaker in a block
 _SECOND_PASS_FRAMES = 21000
+_MANY_GAUSSIANS = 10_000  # fewer are as quickly scored in full
+_ROUGH_SHORTLIST = 13.0  # beams, in nats
+_LAST_SHORTLIST = 18.0
 
 
 class Utterance(NamedTuple):
@@ -43,7 +47,9 @@ def adapted(
         parts = block.split(feats)
         density = scorer.density
         options = _ROUGH
-        if graph.options.acoustic_look_ahead:
+        if graph.for_running_speech:
+            if block.notes.transforms is not None:
+                density = _shortlisted(density, model, _ROUGH_SHORTLIST)
             density = _EveryOtherFrame(density)
             options = _rougher(graph.options, isinstance(model.density, Mixtures))
             wanted = _FIRST_PASS_FRAMES if block.notes.transforms is None else _SECOND_PASS_FRAMES
@@ -55,9 +61,12 @@ def adapted(
 
     model.check_dim(block.feats.shape[1])
     adapt_to(block, model, align)
-    densities: Iterable[Density] = [model.density] * len(block.keys)
+    densities: list[Density] = [model.density] * len(block.keys)
     if graph and graph.options.adapt_means and model.adaptation and isinstance(model.density, Mixtures):
-        densities = speakers_mixtures(block, model)
+        densities = list(speakers_mixtures(block, model))
+    if graph and graph.for_running_speech:
+        quick = {id(each): _shortlisted(each, model, _LAST_SHORTLIST) for each in densities}
+        densities = [quick[id(each)] for each in densities]
     return list(map(Utterance, block.split(model_feats(block, model)), densities))
 
 
@@ -78,10 +87,19 @@ def decode_utterances(
     return in_threads(decode, utterances, threads)
 
 
+def _shortlisted(density: Density, model: AcousticModel, beam: float) -> Density:
+    """A quicker form of a speaker-adapted model's mixtures, if they are large."""
+    if model.adaptation and isinstance(density, Mixtures) and len(density.weights) > _MANY_GAUSSIANS:
+        return Shortlisted(density, model.adaptation.shortlist_groups, beam)
+    return density
+
+
 def _rougher(tuned: SearchOptions, is_for_mixtures: bool) -> SearchOptions:
     """With a large graph, the passes that adapt are worth making rougher still."""
     weight = tuned.lm_weight if is_for_mixtures else _ROUGH_WEIGHT
-    return replace(tuned, lm_weight=weight, beam=7.5, max_active=250, nbest=1, minimum_risk=False)
+    return replace(
+        tuned, lm_weight=weight, beam=7.5, max_active=250, nbest=1, minimum_risk=False, cache_weight=0.0
+    )
 
 
 @dataclass

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from phonemark.decoding.caching import apply_cache
 from phonemark.decoding.choosing import timed_words
 from phonemark.decoding.passes import adapted, decode_utterances
 from phonemark.errors import InputError
@@ -22,9 +23,9 @@ def recognize(
     block: Block, model: AcousticModel, graph: DecodingGraph, keeps_lattices: bool = False, threads: int = 1
 ) -> dict[str, Hypothesis | None]:
     """The best path of each utterance, with its lattice if that is asked for or the options need it."""
-    found = decode_utterances(
-        adapted(block, model, graph, threads), graph, graph.options, keeps_lattices, threads
-    )
+    utterances = adapted(block, model, graph, threads)
+    found = list(decode_utterances(utterances, graph, graph.options, keeps_lattices, threads))
+    apply_cache(block, found, graph)
     return dict(zip(block.keys, found, strict=True))
 
 
@@ -84,6 +85,6 @@ def recognised_intervals(found: Hypothesis, graph: DecodingGraph) -> list[Interv
 
 
 def recognised_words(found: Hypothesis | None, graph: DecodingGraph) -> list[str]:
-    if found and graph.options.minimum_risk:
+    if found and graph.options.answers_from_lattice:
         return [word.label for word in recognised_intervals(found, graph)]
     return graph.words(found.words) if found else []

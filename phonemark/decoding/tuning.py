@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phonemark.decoding.caching import cached_lattices
 from phonemark.decoding.choosing import Chosen, choose_words, fit_calibration
 from phonemark.decoding.recognition import recognize_corpus
 from phonemark.errors import InputError
@@ -15,7 +16,6 @@ from phonemark.lattice.lattice import Lattice
 from phonemark.lattice.paths import best_words
 from phonemark.search.decoding_graph import DecodingGraph
 from phonemark.search.model import AcousticModel
-from phonemark.search.options import SearchOptions
 from phonemark.training.corpus import Corpus
 
 log = logging.getLogger(__name__)
@@ -25,10 +25,11 @@ _WEIGHT_RATIO = 1.25
 _PENALTY_STEP = 1.0
 _PIECE_PENALTY_STEP = 0.5
 _SILENCE_STEP = 0.04
+_CACHE_WEIGHT = 0.1
 _MOST_DECODINGS = 3
 _REACH = 2  # steps from a lattice's own weights, beyond which it may lack the best path
-_CLEAR_GAIN = 0.01  # the share of the errors that minimum risk must save, since it slows decoding
-_ENOUGH_ERRORS = 500  # for so small a share to mean something
+_CLEAR_GAIN = 0.01  # the share of the errors that a choice must save, if it slows decoding
+_ENOUGH_ERRORS = 500  # for minimum risk's small gain to mean something
 
 
 class Weights(NamedTuple):
@@ -115,16 +116,19 @@ def tune(
     references: Mapping[str, list[str]],
     as_scored: Callable[[Sequence[str]], list[str]] = list,
 ) -> Tuned:
-    """The graph with its weights, its choice of minimum risk, and its confidences fitted to the speech.
+    """The graph with its weights, its choices of a cache and of minimum risk, and its confidences fitted.
 
     The speech is decoded again only if the best weights lie far from those that made the lattices.
     """
-    graph = graph.with_options(minimum_risk=False)
     for _ in range(_MOST_DECODINGS):
+        graph = graph.with_options(minimum_risk=False, cache_weight=0.0)
         development = Development.of(corpus, model, graph, references, as_scored)
+        if graph.for_running_speech:
+            development = _with_cache_if_better(development, corpus)
+            graph = development.graph
         best, rates = _search_grid(development)
         weights = _weights_at(best, graph)
-        graph = graph.with_options(**weights._asdict(), beam=_beam_for(weights, graph.options))
+        graph = graph.with_options(**weights._asdict(), beam=_beam_for(weights, graph))
         if max(map(abs, best)) <= _REACH:
             break
 
@@ -138,7 +142,8 @@ def tune(
         safest = chosen(minimum_risk=True)
         rate = development.error_rate({key: each.words for key, each in safest.items()})
         log.info("minimum risk: %.2f%% errors", rate)
-        if rate < (1 - _CLEAR_GAIN) * rates[weights]:
+        needed_gain = 0 if graph.for_running_speech else _CLEAR_GAIN  # there it nearly always pays a little
+        if rate < (1 - needed_gain) * rates[weights]:
             graph = graph.with_options(minimum_risk=True)
             answers = safest
     graph.calibration = fit_calibration(
@@ -148,13 +153,24 @@ def tune(
     return Tuned(graph, texts, rates)
 
 
+def _with_cache_if_better(plain: Development, corpus: Corpus) -> Development:
+    """Both are judged at the weights that made the lattices."""
+    graph = plain.graph.with_options(cache_weight=_CACHE_WEIGHT)
+    speakers = [keys for block in corpus.blocks for keys in block.speaker_keys()]
+    cached = replace(plain, graph=graph, lattices=cached_lattices(plain.lattices, speakers, graph))
+    weights = _weights_at(Step(0, 0, 0), graph)
+    before, after = (each.error_rate(each.best_texts(weights)) for each in (plain, cached))
+    log.info("a cache of each speaker's words: %.2f%% errors, and without it %.2f%%", after, before)
+    return cached if after < (1 - _CLEAR_GAIN) * before else plain
+
+
 def _search_grid(development: Development) -> tuple[Step, dict[Weights, float]]:
-    """Along one axis at a time. Silence has a cost only in graphs that were made with one.
+    """Along one axis at a time. The cost of silence is one only in a graph for running speech.
 
     Error rates on little data are jagged, so each is averaged with its neighbours', and a tie goes to the
     smaller move.
     """
-    axes = 3 if development.graph.options.silence_cost else 2
+    axes = 3 if development.graph.for_running_speech else 2
     rates: dict[Weights, float] = {}
     best = Step(0, 0, 0)
     moves = np.arange(-2, 3)
@@ -184,12 +200,13 @@ def _weights_at(step: Step, graph: DecodingGraph) -> Weights:
         round(options.lm_weight * _WEIGHT_RATIO**step.weight, 3),
         options.insertion_penalty
         + step.penalty * (_PIECE_PENALTY_STEP if graph.has_pieces else _PENALTY_STEP),
-        round(options.silence_cost + _SILENCE_STEP * step.silence, 3),
+        round(max(options.silence_cost + _SILENCE_STEP * step.silence, 0.0), 3),
     )
 
 
-def _beam_for(weights: Weights, options: SearchOptions) -> float:
+def _beam_for(weights: Weights, graph: DecodingGraph) -> float:
     """A higher weight lets more paths into the same beam. In running speech, keep the cost of the search."""
-    if not options.acoustic_look_ahead:
+    options = graph.options
+    if not graph.for_running_speech:
         return options.beam
     return round(options.beam * (options.lm_weight / weights.lm_weight) ** 0.5, 2)

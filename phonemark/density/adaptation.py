@@ -8,10 +8,10 @@ from phonemark.arrays import Ints
 from phonemark.density.fmllr import Statistics, prior_statistics
 from phonemark.density.lda import Projection
 from phonemark.density.mixtures import Mixtures
-from phonemark.density.mllr import regression_classes
 from phonemark.io.modelfile import stored
 
 _REGRESSION_CLASSES = 12
+_SHORTLIST_GROUPS = 64
 
 
 @stored("adaptation")
@@ -34,5 +34,10 @@ class Adaptation:
 
     @cached_property
     def regression_classes(self) -> Ints:
-        """For each Gaussian of the target, the class within which its mean is adapted."""
-        return regression_classes(self.target, _REGRESSION_CLASSES)
+        """For each unit, the class within which its means are adapted."""
+        return self.target.unit_classes(_REGRESSION_CLASSES)
+
+    @cached_property
+    def shortlist_groups(self) -> Ints:
+        """For each unit, the group with which it is scored or passed over; see `density.shortlists`."""
+        return self.target.unit_classes(_SHORTLIST_GROUPS)

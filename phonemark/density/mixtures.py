@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phonemark.arrays import Floats, Ints
+from phonemark.density.kmeans import lbg, nearest, sum_by_label
 from phonemark.io.modelfile import stored
 from phonemark.kernel import kernel, plain
 
@@ -83,12 +84,12 @@ class Mixtures:
             self.first, self.coefficients, plain(units, int), plain(feats)
         )
         if len(coefficients) <= _MANY_GAUSSIANS:
-            return _log_likelihoods(coefficients, frames, first)
+            return log_likelihoods(coefficients, frames, first)
         scores = np.empty((len(feats), len(units)), np.float32)
         for time in range(0, len(feats), _TILE_FRAMES):
             for unit in range(0, len(units), _TILE_UNITS):
                 edges = first[unit : unit + _TILE_UNITS + 1]
-                tile = _log_likelihoods(
+                tile = log_likelihoods(
                     coefficients[edges[0] : edges[-1]], frames[time : time + _TILE_FRAMES], edges - edges[0]
                 )
                 scores[time : time + _TILE_FRAMES, unit : unit + _TILE_UNITS] = tile
@@ -107,6 +108,25 @@ class Mixtures:
     def occupancy(self, stats: Floats) -> Floats:
         """The number of frames of each unit."""
         return np.add.reduceat(stats[:, 0], self.first[:-1])
+
+    def of_units(self, units: Ints) -> "Mixtures":
+        """The mixtures of just these units, in this order."""
+        sizes = np.diff(self.first)[units]
+        first = np.append(0, np.cumsum(sizes))
+        rows = np.arange(first[-1]) + np.repeat(self.first[units] - first[:-1], sizes)
+        return Mixtures(first, self.weights[rows], self.means[rows], self.variances[rows])
+
+    def merged(self) -> "Mixtures":
+        """One Gaussian for each unit, with the mean and the variance of its mixture."""
+        weights = self.weights[:, None]
+        means = sum_by_label(weights * self.means, self.owners, self.size)
+        squares = sum_by_label(weights * (self.variances + np.square(self.means)), self.owners, self.size)
+        return Mixtures(np.arange(self.size + 1), np.ones(self.size), means, squares - np.square(means))
+
+    def unit_classes(self, classes: int) -> Ints:
+        """The class of each unit. Units whose means lie close together share one."""
+        centres = self.merged().means
+        return nearest(centres, lbg(centres, classes))
 
     def updated(self, stats: Floats) -> "Mixtures":
         """The maximum-likelihood estimate, with variances shrunk toward their average."""
@@ -145,7 +165,7 @@ class Mixtures:
         return Mixtures(first, self.weights[rows] / np.repeat(copies, copies), means, self.variances[rows])
 
 
-def _log_likelihoods(coefficients: Floats, frames: Floats, first: Ints) -> Floats:
+def log_likelihoods(coefficients: Floats, frames: Floats, first: Ints) -> Floats:
     """Frames × units, from the Gaussians' coefficients and the frames' powers."""
     peaks, sums = _sum_exponentials(coefficients @ frames.T, first)
     return _add_transposed(peaks, np.log(sums, out=sums))

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from phonemark.adaptation.enlarging import enlarged
 from phonemark.adaptation.options import SatOptions
 from phonemark.adaptation.sat import train_sat
 from phonemark.adaptation.speakers import adapt_to
@@ -68,11 +69,13 @@ def refit(
         partner = train_net(corpus, model, options, checkpoint)[0].density
         assert isinstance(partner, Network)
         return replace(model, density=model.density.joined(partner))
+    if model.adaptation and isinstance(model.density, Mixtures):
+        model = replace(model, density=model.adaptation.target)
     gaussians = len(model.density.weights) if isinstance(model.density, Mixtures) else 0
     density = train(corpus, model, lexicon, _ITERATIONS, gaussians, _REALIGN_ITERS)[0].density
     if model.adaptation and isinstance(density, Mixtures):
         model = replace(model, adaptation=replace(model.adaptation, target=density))
-    return replace(model, density=density)
+    return enlarged(corpus, replace(model, density=density))
 
 
 def regrow(corpus: Corpus, model: AcousticModel, lexicon: Lexicon) -> AcousticModel:

@@ -40,6 +40,12 @@ class DecodingGraph:
     units_digest: str = ""  # of the model's units; version 1 has none
     has_pieces: bool = False  # whether some of the grammar's words are marked as pieces; see `lm.pieces`
     calibration: Calibration | None = None  # from lattice posteriors to confidences; tuning fits it
+    # Whether the passes that adapt are cheap ones, and tuning also chooses the cost of silence and the beam.
+    for_running_speech: bool | None = None
+
+    def __post_init__(self) -> None:
+        if self.for_running_speech is None:  # in a file without the field, only such graphs look ahead
+            self.for_running_speech = bool(self.options.acoustic_look_ahead)
 
     @property
     def model_units(self) -> int:
@@ -53,6 +59,16 @@ class DecodingGraph:
     def folded(self) -> FoldedGraph:
         return FoldedGraph.of(self.graph)
 
+    @cached_property
+    def unigram(self) -> Floats:
+        """Each word's probability once the grammar has backed off as far as it can."""
+        grammar = self.grammar
+        state = grammar.start
+        while grammar.backoff_state[state] >= 0:
+            state = grammar.backoff_state[state]
+        arcs = slice(*grammar.first_arc[state : state + 2])
+        return np.bincount(grammar.word[arcs], np.exp(grammar.log_prob[arcs]), len(grammar.words))
+
     def with_options(self, **changes: Any) -> "DecodingGraph":
         """The same graph with other weights or beams. What has been derived from it is shared."""
         other = copy.copy(self)
@@ -64,7 +80,7 @@ class DecodingGraph:
         options = options or self.options
         if options.nbest > 1:  # the lattice must then hold all that the search kept
             options = replace(options, lattice_beam=max(options.lattice_beam, options.beam))
-        keeps_lattice = keeps_lattice or options.nbest > 1 or options.minimum_risk
+        keeps_lattice = keeps_lattice or options.nbest > 1 or options.answers_from_lattice
         folded = self.folded if options.acoustic_look_ahead else None
         return Decoder(
             self.graph, self.transitions, options, self.grammar, self.look_ahead, folded, keeps_lattice
@@ -99,6 +115,7 @@ def word_graph(
     is_large = len(graph.graph.states) > _MANY_STATES
     if not is_large and all(word.ends_word for word in words):
         return graph
+    graph.for_running_speech = True
     graph = graph.with_options(silence_cost=0.08, max_active=800, acoustic_look_ahead=1.0, adapt_means=True)
     # Tuning starts from these weights, and the speakers are first adapted under them.
     if is_large:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from phonemark.errors import InputError
 from phonemark.io.modelfile import stored
 from phonemark.option import option
 
@@ -26,3 +27,17 @@ class SearchOptions:
         False, "adapt a speaker-adapted model's means too, where a speaker says enough"
     )
     acoustic_look_ahead: float = option(0.0, "how far pruning trusts the coming frames, from 0 to 1")
+    cache_weight: float = option(
+        0.0, "share of a word's probability that comes from the speaker's other words"
+    )
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.cache_weight < 1:
+            raise InputError(
+                f"--cache-weight={self.cache_weight}: give a share from 0 to under 1, such as 0.1"
+            )
+
+    @property
+    def answers_from_lattice(self) -> bool:
+        """Whether the words may differ from those of the search's best path."""
+        return self.minimum_risk or self.cache_weight > 0

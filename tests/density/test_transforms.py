@@ -59,14 +59,14 @@ def test_adapted_means_are_each_classs_weighted_regression_and_the_prior_steadie
     units = random.integers(0, 40, 3000)
     feats = means[units] * (1 + classes[units, None]) + 1 + random.normal(size=(3000, 3))
     stats = model.accumulate(feats, units)
-    adapted = with_adapted_means(model, stats, classes, 0.0).means
+    adapted = with_adapted_means(model, stats[None], classes, 0.0)[0].means
     extended = np.column_stack([means, np.ones(40)])
     for own, column in np.ndindex(2, 3):
         rows = np.flatnonzero(classes[units] == own)
         weights = variances[units[rows], column] ** -0.5
         fit = np.linalg.lstsq(extended[units[rows]] * weights[:, None], feats[rows, column] * weights)[0]
         assert adapted[classes == own, column] == pytest.approx(extended[classes == own] @ fit, abs=2e-3)
-    assert with_adapted_means(model, stats, classes, 1e7).means == pytest.approx(means, abs=2e-3)
+    assert with_adapted_means(model, stats[None], classes, 1e7)[0].means == pytest.approx(means, abs=2e-3)
 
 
 def test_many_gaussians_score_in_tiles_as_they_do_at_once(monkeypatch):
