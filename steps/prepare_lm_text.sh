@@ -10,5 +10,4 @@ text=$1 lang=$2 dir=$3
 if [ -d "$text" ]; then _settings+=("$(find -L "$(cd "$text" && pwd)" -type f -exec cksum {} + | sort | cksum || true)"); fi
 begin_step "$dir" "$lang"
 run_here "$dir/log/prepare_lm_text.log" prepare-lm-text "$lang" "$text" "$dir/text.npz"
-grep '^WARNING' "$dir/log/prepare_lm_text.log" >&2 || true
 end_step
