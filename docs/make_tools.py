@@ -18,7 +18,7 @@ PAGE, PROMISED = ROOT / "docs/tools.md", ROOT / "tests/tools/flags.txt"
 # Each stage's tools, by name or pattern, in order of use. A tool goes to the first stage that fits.
 STAGES = {
     "Commands": "phonemark phonemark-*",
-    "Data and tables": "import-data-dir find-speech copy-table count-frames",
+    "Data and tables": "import-data-dir cut-recordings find-speech copy-table count-frames",
     "Features": "choose-feats choose-layers compute-feats normalize-feats feature-config",
     "Lexicons and pronunciations": "prepare-lang words-to-phones *-g2p count-pronunciations",
     "Language models": "prepare-lm-text est-ngram *-arpa compute-perplexity *-lm",

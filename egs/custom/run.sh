@@ -19,6 +19,7 @@ lm=                     # ARPA model of words, or of phones for that task; by de
 lm_text=                # a file or folder of plain text, from which the estimated model learns too
 pieces=auto             # of words, so that any word can be written: auto, beside, alone or none
 lm_order=               # of the estimated model; by default 3 for words, 4 for phones, 2 for stable points
+cut_over=90             # seconds; words and phones: longer training utterances are cut, and 0 cuts none
 feats_config=           # options of compute-feats; by default conf/feats.conf
 lattices=false          # keep the test data's lattices, and give its words confidences
 elan=false              # align: write ELAN files too
@@ -55,6 +56,8 @@ case $task in
   *) whole=data/train dev='' pool=false ;;
 esac
 tested=${test:+data/test}
+spelling=(--lexicon "$lexicon" --rules "$rules" --phone-transcripts "$phone_transcripts" --fold-case "$fold_case"
+  --language "$language" --letter-marks "$letter_marks" --strip-stress "$strip_stress" --g2p "$g2p")
 
 edited=data/edited # the data dirs with the edits of `phonemark review`, if there are any
 edits_of() { [ ! -s "$edited/$1/edits.jsonl" ] || echo "$edited/$1/edits.jsonl"; }
@@ -65,7 +68,10 @@ if stage 0 "Import the data"; then
     take-edits --print-args=false --test="$test" edits "$train" $edited
     train=$PWD/$edited/train test=${test:+$PWD/$edited/test}
   fi
-  steps/import_data.sh --needs-text true --pool-short $pool "$train" $whole
+  case $task in
+    words | phones) steps/import_and_cut.sh --cut-over "$cut_over" "$train" $whole "${spelling[@]}" ;;
+    *) steps/import_data.sh --needs-text true --pool-short $pool "$train" $whole ;;
+  esac
   [ -z "$test" ] || steps/import_data.sh --like $whole --pool-short $pool "$test" data/test
 fi
 
@@ -84,8 +90,11 @@ if stage 1 "Features"; then
 fi
 
 if stage 2 "Lexicon and language model"; then
-  spelling=(--lexicon "$lexicon" --rules "$rules" --phone-transcripts "$phone_transcripts" --fold-case "$fold_case"
-    --language "$language" --letter-marks "$letter_marks" --strip-stress "$strip_stress" --g2p "$g2p")
+  texts=data/train
+  if [ -s $whole/left_out_text ]; then # what cutting left out is still text of the language
+    texts=data/train_text spelling+=(--extra-text "$whole/left_out_text")
+    mkdir -p $texts && cat data/train/text $whole/left_out_text >$texts/text
+  fi
   case $task in
     words) steps/prepare_lang.sh "${spelling[@]}" --lm "$lm" $whole data/lang ;;
     phones) steps/prepare_lang.sh "${spelling[@]}" --first-pronunciations true $whole data/lang ;;
@@ -99,9 +108,9 @@ if stage 2 "Lexicon and language model"; then
   esac
   modelling=(--dev "$dev" --lm-text "$lm_text")
   if [ "$task" = words ] && [ -z "$lm" ]; then
-    steps/make_word_lm.sh "${modelling[@]}" --order "${lm_order:-3}" --pieces "$pieces" data/train data/lang data/lm
+    steps/make_word_lm.sh "${modelling[@]}" --order "${lm_order:-3}" --pieces "$pieces" $texts data/lang data/lm
   elif [ "$task" = phones ] && [ -z "$lm" ]; then
-    steps/make_lm.sh "${modelling[@]}" --units phones --order "${lm_order:-4}" data/train data/lang data/lm
+    steps/make_lm.sh "${modelling[@]}" --units phones --order "${lm_order:-4}" $texts data/lang data/lm
     steps/make_lm.sh --units phones --order "${lm_order:-2}" data/train data/lang data/bigram
   fi
 fi

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from phonemark.arrays import Floats
+from phonemark.decoding.caching import apply_cache
 from phonemark.decoding.passes import adapted, decode_utterances
 from phonemark.decoding.recognition import recognised_intervals
 from phonemark.errors import InputError
@@ -103,6 +104,7 @@ def _timed_words(
     again = decode_utterances([utterances[index] for index in stranded], graph, wider, True, threads)
     for index, path in zip(stranded, again, strict=True):
         paths[index] = path
+    apply_cache(block, paths, graph)
     return [recognised_intervals(path, graph) if path else [] for path in paths]
 
 
