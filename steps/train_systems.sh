@@ -8,6 +8,7 @@ dev=data/dev  # development data dir, if there is one
 all=          # data dir with the development data too, on which the systems named are refitted
 effort=normal # of tdnn: quick, normal or thorough
 from=         # a trained tdnn, which that system starts from
+encoder=      # folder of a borrowed encoder, which makes its features
 boundaries=   # corrected phone boundaries, which seed the aligner
 edits=        # edits.jsonl from take-edits, which does so too
 . "$(dirname "$0")/../utils/step.sh"
@@ -47,7 +48,8 @@ build() {
       ;;
     tdnn)
       build sat
-      steps/train_tdnn.sh --effort "$effort" --from "$from" --dev "$dev" --all "$all" "$data" "$lang" exp/sat exp/tdnn
+      steps/train_tdnn.sh --effort "$effort" --from "$from" --encoder "$encoder" --dev "$dev" --all "$all" \
+        "$data" "$lang" exp/sat exp/tdnn
       ;;
     aligner) steps/train_aligner.sh --boundaries "$boundaries" --edits "$edits" "$data" "$lang" exp/aligner ;;
     *) die "unknown system '$1'; see --help" ;;

@@ -6,6 +6,7 @@
 # Example: steps/train_tdnn.sh --effort quick data/train data/lang exp/sat exp/tdnn
 effort=normal     # quick, normal or thorough
 from=             # a trained tdnn to start from, whose features are then used
+encoder=          # folder of a borrowed encoder, whose frames then replace the filter banks
 dev=              # development data dir
 all=              # data dir of <data> and the development data together
 feats_config=     # options of compute-feats; by default egs/custom/conf/tdnn_feats.conf
@@ -25,6 +26,13 @@ mkdir -p "$dir/log"
 if [ -n "$from" ]; then
   run_here "$dir/log/feature_config.log" feature-config "$from" "$dir/log/feats.conf" "$dir/log/normalize.conf"
   feats_config=$dir/log/feats.conf normalize_config=$dir/log/normalize.conf
+  if [ -n "$encoder" ]; then # the model's own, which has moved
+    grep -q '^--encoder=.' "$feats_config" || die "$from was trained without an encoder; leave --encoder out"
+    printf '%s\n' "--encoder=$encoder" >>"$feats_config"
+  fi
+elif [ -n "$encoder" ]; then
+  "$PHONEMARK_ROOT/steps/choose_layers.sh" --feats-config "$feats_config" "$encoder" "$data" "$aligned" "$dir/layers"
+  feats_config=$dir/layers/feats.conf normalize_config=${normalize_config:-/dev/null}
 fi
 "$PHONEMARK_ROOT/steps/make_feats.sh" --feats-config "${feats_config:-$PHONEMARK_CONF/tdnn_feats.conf}" \
   --normalize-config "${normalize_config:-$PHONEMARK_CONF/tdnn_normalize.conf}" "$all" "$dir/feats"

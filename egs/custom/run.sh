@@ -26,6 +26,7 @@ elan=false              # align: write ELAN files too
 boundaries=             # align: CTM file or folder of TextGrids whose phone boundaries seed training
 reference=              # align: the same forms, to score against; never used in training
 from=                   # a trained model to start from: a tdnn for a recogniser, or an aligner
+encoder=                # a Whisper or an ONNX model, for the features of tdnn or plsl; see docs/encoders.md
 effort=normal           # how much the network tdnn may cost: quick, normal or thorough
 . "$(dirname "$0")/utils/recipe.sh"
 
@@ -37,17 +38,18 @@ case $task in
   align) allowed="$RECOGNISERS aligner" best=aligner ;;
   *) die "--task must be phones, words, isolated or align, not '$task'" ;;
 esac
-[[ -z $from || $task != phones ]] || best="sat tdnn"
+[[ -z $from$encoder || $task != phones ]] || best="sat tdnn"
 [ -f "$train/wav.scp" ] || best=${best/tdnn/net} # tdnn needs the audio
 choose_systems "${systems:-$best}" "$allowed"
 [ -z "$lm_text" ] || [[ -z $lm && $task =~ ^(words|phones)$ ]] ||
   die "--lm-text is for the tasks words and phones, and does not go with --lm; mix-arpa joins two models"
 [[ -z $from || $task == align || " ${systems[*]} " == *" tdnn "* ]] || die "--from is for the system tdnn, or --task align"
+[[ -z $encoder || " ${systems[*]} " =~ \ (tdnn|plsl)\  ]] || die "--encoder is for the systems tdnn and plsl, which need audio"
 [[ $effort =~ ^(quick|normal|thorough)$ ]] || die "--effort must be quick, normal or thorough, not '$effort'"
 [[ $pieces =~ ^(auto|beside|alone|none)$ ]] || die "--pieces must be auto, beside, alone or none, not '$pieces'"
 [[ $task != align || -z $from || ${systems[*]} == aligner ]] || die "--task align with --from adapts that model; leave --systems out"
 [ ! -f "$rules" ] || rules=$(absolute "$rules")
-start_recipe train test lexicon lm lm_text feats_config boundaries reference from
+start_recipe train test lexicon lm lm_text feats_config boundaries reference from encoder
 record_command
 
 # Recognisers hold some training data out to choose their weights on.
@@ -63,6 +65,7 @@ edited=data/edited # the data dirs with the edits of `phonemark review`, if ther
 edits_of() { [ ! -s "$edited/$1/edits.jsonl" ] || echo "$edited/$1/edits.jsonl"; }
 
 if stage 0 "Import the data"; then
+  [ -z "$encoder" ] || describe-encoder --print-args=false "$encoder" # so that a fault shows at once
   rm -rf $edited
   if compgen -G 'edits/*/*.json' >/dev/null; then
     take-edits --print-args=false --test="$test" edits "$train" $edited
@@ -117,12 +120,13 @@ fi
 
 if stage 3 "Train"; then
   if [ "$task" = isolated ]; then
-    steps/train_plsl.sh --feats-config "$feats_config" data/train exp/plsl
+    steps/train_plsl.sh --feats-config "$feats_config" --encoder "$encoder" data/train exp/plsl
   elif [ "$task" = align ] && [ -n "$from" ]; then
     steps/adapt_aligner.sh --boundaries "$boundaries" --edits "$(edits_of train)" "$from" data/train data/lang exp/aligner
   else
     steps/train_systems.sh --task "$task" --dev "$dev" --all "${dev:+$whole}" --boundaries "$boundaries" \
-      --effort "$effort" --from "$from" --edits "$(edits_of train)" data/train data/lang "${systems[@]}"
+      --effort "$effort" --from "$from" --encoder "$encoder" --edits "$(edits_of train)" \
+      data/train data/lang "${systems[@]}"
   fi
 fi
 
