@@ -1,16 +1,17 @@
 #!/usr/bin/env python3
 """Time the review page in headless Chromium, on an hour-long recording and on 10,000 utterances.
 
-Both are made by repeating the utterances of a folder that `phonemark align-corpus` wrote.
+Both are made by repeating the utterances of a folder that `phonemark align-corpus` wrote. Times are
+those of the server and the browser together.
 
 Example:
   tests/benchmarks/review.py my/aligned
 """
 
+import os
 import sys
 import tempfile
-import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
@@ -18,17 +19,28 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 from reviewing import chromium, drag, drawn, long_recording, many_utterances, saving, serving
 
 
+def cpu_seconds(process):
+    """Of a process and all below it, as Linux counts them."""
+    ticks = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()[11:15]
+    children = (
+        child
+        for file in Path(f"/proc/{process}/task").glob("*/children")
+        for child in file.read_text().split()
+    )
+    return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK") + sum(map(cpu_seconds, children))
+
+
 @contextmanager
 def timed(what):
-    start = time.perf_counter()
+    start = cpu_seconds("self")
     yield
-    print(f"  {what:32} {time.perf_counter() - start:5.2f} s", flush=True)
+    print(f"  {what:32} {cpu_seconds('self') - start:5.2f} CPU s", flush=True)
 
 
 def measure(browser, work):
-    start = time.perf_counter()
-    with serving(work) as served:
-        print(f"  {'start the server':32} {time.perf_counter() - start:5.2f} s")
+    with ExitStack() as stack:
+        with timed("start the server"):
+            served = stack.enter_context(serving(work))
         page = browser.new_page()
         with timed("open the page"):
             page.goto(served.address)
