@@ -19,7 +19,7 @@ PAGE, PROMISED = ROOT / "docs/tools.md", ROOT / "tests/tools/flags.txt"
 STAGES = {
     "Commands": "phonemark phonemark-*",
     "Data and tables": "import-data-dir cut-recordings find-speech copy-table count-frames",
-    "Features": "choose-feats choose-layers compute-feats normalize-feats feature-config",
+    "Features": "choose-feats describe-encoder choose-layers compute-feats normalize-feats feature-config",
     "Lexicons and pronunciations": "prepare-lang words-to-phones *-g2p count-pronunciations",
     "Language models": "prepare-lm-text est-ngram *-arpa compute-perplexity *-lm",
     "Stable points": "init-msp est-msp select-peaks merge-triphones tune-duration",

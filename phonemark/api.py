@@ -196,12 +196,20 @@ class Model:
         return Recording(Path(sound), self._bundle.channel)  # a Path is never run as a command
 
 
-def load(path: FilePath, *, lang: FilePath | None = None, graph: FilePath | None = None) -> Model:
+def load(
+    path: FilePath,
+    *,
+    lang: FilePath | None = None,
+    graph: FilePath | None = None,
+    encoder: FilePath | None = None,
+) -> Model:
     """Open an exported file, a recipe's exp/<system>, or its final.mdl.
 
     `lang` and `graph` name a lang dir and a graph to use in place of the model's own.
+    `encoder` is the folder of a borrowed encoder that has moved since the training.
     """
-    return Model(open_bundle(Path(path), Path(lang) if lang else None, Path(graph) if graph else None))
+    bundle = open_bundle(Path(path), Path(lang) if lang else None, Path(graph) if graph else None)
+    return Model(bundle.with_encoder(Path(encoder) if encoder else None))
 
 
 def _features(bundle: Bundle, sound: Sound, rate: int | None) -> tuple[Floats, float]:

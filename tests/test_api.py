@@ -50,7 +50,7 @@ def test_the_public_names_and_signatures_stay():
         "Word",
         "load",
     ]
-    assert parameters(phonemark.load) == "(path, *, lang=None, graph=None)"
+    assert parameters(phonemark.load) == "(path, *, lang=None, graph=None, encoder=None)"
     public = {name: member for name, member in vars(phonemark.Model).items() if name[0] != "_"}
     assert isinstance(public.pop("rate"), property)
     assert {name: parameters(member) for name, member in public.items()} == {

@@ -9,6 +9,7 @@ import numpy as np
 from phonemark.arrays import Floats
 from phonemark.decoding.hints import with_hints
 from phonemark.errors import InputError
+from phonemark.features.encoded import fitted_to_encoder
 from phonemark.features.frontend import FrontEnd, front_end_of
 from phonemark.features.normalize import Moments, is_finite_matrix, mean_and_deviation, normalized
 from phonemark.features.prior import SpeakerPrior
@@ -63,6 +64,19 @@ class Bundle:
     def with_hints(self, hints: Iterable[str]) -> "Bundle":
         model, graph = self.recogniser()
         return replace(self, graph=with_hints(graph, model.units, self.required_lexicon(), hints))
+
+    def with_encoder(self, folder: str | Path | None = None) -> "Bundle":
+        """Make sure that the model's encoder, if it has one, lies in `folder`, or else where it did."""
+        owner = self.model.preparation if isinstance(self.model, SegmentModel) else self.model
+        if not (owner.front_end and owner.front_end.encoder):
+            if folder:
+                raise InputError(f"the model was trained without an encoder, so it cannot use {folder}")
+            return self
+        front_end = fitted_to_encoder(replace(self.front_end, encoder=str(folder or self.front_end.encoder)))
+        if isinstance(self.model, SegmentModel):
+            preparation = replace(self.model.preparation, front_end=front_end)
+            return replace(self, model=replace(self.model, preparation=preparation))
+        return replace(self, model=replace(self.model, front_end=front_end))
 
     def moments(self, matrices: list[Floats]) -> Moments:
         """Of one speaker's computed features, however few they are."""
