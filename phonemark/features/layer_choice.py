@@ -1,4 +1,8 @@
-"""Choosing an encoder's layers by how well a linear map reads the phones of unheard speakers from them."""
+"""Choosing an encoder's layers by how well a linear map reads the phones of unheard speakers from them.
+
+Only the middle frame of each phone is read. Frames near boundaries would favour the lowest layers, which
+follow the aligner's own features most closely, and under which a network does worse.
+"""
 
 import logging
 from collections.abc import Iterable, Mapping
@@ -21,14 +25,14 @@ _MOST_CANDIDATES = 12  # layers; of a deeper encoder only some are tried
 _LONGEST = 15.0  # seconds of an utterance, so that the sample has many
 _FOLDS = 4
 _RIDGE = 0.3  # for each frame
-_LEAST_GAIN = 0.003  # in accuracy, for which another layer is worth its columns
+_LEAST_GAIN = 0.001  # in accuracy, for which another layer is worth its columns
 
 
 class Labels(NamedTuple):
-    """The phones of an utterance."""
+    """The phones of an utterance, without its pauses."""
 
     phones: Ints
-    ends: Floats  # of each, in seconds
+    middles: Floats  # of each, in seconds
 
 
 class Sample(NamedTuple):
@@ -50,10 +54,12 @@ def sample_layers(
         samples = data.audio(key, encoder.rate).samples[: round(_LONGEST * encoder.rate)]
         if len(samples) < length:
             continue
-        layers = [frames.astype(np.float16) for frames in layer_frames(encoder, samples, candidates, length)]
-        phones, ends = labels[key]
-        at = np.searchsorted(ends[:-1], front_end.frame_time(np.arange(len(layers[0]))))
-        by_speaker.setdefault(data.utt2spk[key], []).append((layers, phones[at]))
+        layers = layer_frames(encoder, samples, candidates, length)
+        phones, middles = labels[key]
+        at = np.rint((middles - front_end.frame_time(0)) / front_end.frame_shift_seconds).astype(int).clip(0)
+        if (heard := at < len(layers[0])).any():
+            utterance = [frames[at[heard]] for frames in layers], phones[heard]
+            by_speaker.setdefault(data.utt2spk[key], []).append(utterance)
         if (seconds := seconds - len(samples) / encoder.rate) <= 0:
             break
     utterances = [utterance for own in by_speaker.values() for utterance in own]
@@ -83,9 +89,9 @@ def choose_layers(sample: Sample, most_columns: int) -> list[int]:
             if layer not in chosen and (not chosen or frames.shape[1] <= room)
         }
         for layer, accuracy in accuracies.items():
-            log.info("layers %s: %.1f%% of frames right", sorted([*chosen, layer]), 100 * accuracy)
+            log.info("layers %s: %.1f%% of phones right", sorted([*chosen, layer]), 100 * accuracy)
         if max(accuracies.values(), default=-1) < best + _LEAST_GAIN:
-            log.info("chose the layers %s, with %.1f%% of held-out frames right", sorted(chosen), 100 * best)
+            log.info("chose the layers %s, with %.1f%% of held-out phones right", sorted(chosen), 100 * best)
             return sorted(chosen)
         chosen.append(max(accuracies, key=accuracies.__getitem__))
         best = accuracies[chosen[-1]]
@@ -113,4 +119,4 @@ def probe_accuracy(sample: Sample, layers: Iterable[int]) -> float:
 
 def _normalized(matrices: list[Floats]) -> Floats:
     mean, deviation = mean_and_deviation(matrices)
-    return ((np.vstack(matrices) - mean) / deviation).astype(np.float16)
+    return ((np.vstack(matrices) - mean) / deviation).astype(np.float32)
