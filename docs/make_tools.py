@@ -24,7 +24,7 @@ STAGES = {
     "Language models": "prepare-lm-text est-ngram *-arpa compute-perplexity *-lm",
     "Stable points": "init-msp est-msp select-peaks merge-triphones tune-duration",
     "HMMs and networks": "count-units init-hmm est-hmm est-sat est-net *-tdnn compute-alignments "
-    "est-fillers refit-model run-pass",
+    "estimate-run-time est-fillers refit-model run-pass",
     "Segments": "segment-plsl align-plsl reduce-plsl cluster-plsl est-plsl *-plsl *-codes decode-dtw",
     "Decoding": "make-graph tune-graph compute-scores decode-*",
     "Word lattices": "*lattice*",

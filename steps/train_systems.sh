@@ -16,6 +16,21 @@ expect_arguments 3-99 "$@"
 data=$1 lang=$2
 shift 2
 
+# Where much was held out, the trees and transforms of sat have missed it, and are worth growing again.
+held_out_much() {
+  [ "$task" = words ] && [ -f "$all/utt2num_frames" ] && [ -f "$data/utt2num_frames" ] &&
+    awk 'NR == FNR { all += $2; next } { seen += $2 } END { exit (seen > 0.85 * all) }' {"$all","$data"}/utt2num_frames
+}
+
+refitted=
+refit() {
+  [[ -n $all && -f exp/$1/trained.mdl && " $refitted " != *" $1 "* ]] || return 0
+  local regrow=false
+  if [ "$1" = sat ] && held_out_much; then regrow=true; fi
+  steps/refit.sh --regrow $regrow "$all" "$lang" "exp/$1"
+  refitted+=" $1"
+}
+
 built=
 build() {
   case " $built " in *" $1 "*) return ;; esac
@@ -48,6 +63,7 @@ build() {
       ;;
     tdnn)
       build sat
+      refit sat
       steps/train_tdnn.sh --effort "$effort" --from "$from" --encoder "$encoder" --dev "$dev" --all "$all" \
         "$data" "$lang" exp/sat exp/tdnn
       ;;
@@ -57,17 +73,7 @@ build() {
   built+=" $1"
 }
 
-# Where much was held out, the trees and transforms of sat have missed it, and are worth growing again.
-held_out_much() {
-  [ "$task" = words ] && [ -f "$all/utt2num_frames" ] && [ -f "$data/utt2num_frames" ] &&
-    awk 'NR == FNR { all += $2; next } { seen += $2 } END { exit (seen > 0.85 * all) }' {"$all","$data"}/utt2num_frames
-}
-
 for system in "$@"; do
   build "$system"
-  if [ -n "$all" ] && [ -f "exp/$system/trained.mdl" ] && [ "$system" != tdnn ]; then # it has heard all
-    regrow=false
-    if [ "$system" = sat ] && held_out_much; then regrow=true; fi
-    steps/refit.sh --regrow $regrow "$all" "$lang" "exp/$system"
-  fi
+  [ "$system" = tdnn ] || refit "$system" # that one has heard all the data already
 done

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Train the time-delay network on another system's alignments. An interrupted run goes on where it stopped.
-# It reads features of its own, which stay in <dir>/feats. With --all, the development data joins near the end:
+# It reads features of its own, which stay in <dir>/feats. With --all, the development data joins on the way:
 # trained.mdl is the network before that, and final.mdl after.
 # Usage: steps/train_tdnn.sh [options] <data> <lang> <aligned-dir> <dir>
 # Example: steps/train_tdnn.sh --effort quick data/train data/lang exp/sat exp/tdnn
@@ -38,30 +38,31 @@ fi
   --normalize-config "${normalize_config:-$PHONEMARK_CONF/tdnn_normalize.conf}" "$all" "$dir/feats"
 feats=scp:$dir/feats/feats.scp
 
-begin_step "$dir" "$data" "$dev" "$dir/feats" "$lang" "$aligner" "$aligned/ali.ark" "$from"
+begin_step "$dir" "$data" "$dev" "$dir/feats" "$lang" "$aligner" "$aligned/"{final.mdl,ali.ark} "$from"
 rm -f "$dir/aligner" "$dir/kept_units"
 run_on_corpus "$data" "$dir/log/init.log" init-tdnn --config="$init_config" --effort="$effort" --from="$from" \
   --kept="$dir/kept_units" "$aligner" "scp:$data/feats.scp" "ark:$aligned/ali.ark" "$feats" "$dir/0.mdl"
 run_here "$dir/log/feature_config.log" feature-config "$dir/0.mdl" "$dir/feats.conf" "$dir/normalize.conf"
 
-# align DATA OUT
+# align MODEL DATA OUT
 align() {
   local featured
-  featured=$(data_for "$aligner" "$1")
-  run_on_corpus "$featured" "$dir/log/align_$(basename "$1").log" compute-alignments "$aligner" "$lang" \
-    "scp:$featured/feats.scp" "ark:$1/text" "ark:$2"
+  featured=$(data_for "$1" "$2")
+  run_on_corpus "$featured" "$dir/log/align_$(basename "$2").log" compute-alignments "$1" "$lang" \
+    "scp:$featured/feats.scp" "ark:$2/text" "ark:$3"
 }
 if [ -f "$dir/kept_units" ]; then # it knows these phones better than the mixtures can
-  aligner=$dir/0.mdl
-  align "$data" "$dir/ali.ark"
+  aligner=$dir/0.mdl for_dev=$dir/0.mdl
+  align "$aligner" "$data" "$dir/ali.ark"
 else
+  for_dev=$aligned/final.mdl
   cp "$aligned/ali.ark" "$dir/ali.ark"
   # The mixtures' shorter frames place boundaries better, so they go on serving `phonemark align`.
   [ ! "$dir/../$(basename "$aligned")" -ef "$aligned" ] || ln -s "../$(basename "$aligned")" "$dir/aligner"
 fi
-[ -z "$dev" ] || align "$dev" "$dir/dev_ali.ark"
+[ -z "$dev" ] || align "$for_dev" "$dev" "$dir/dev_ali.ark"
 
-run_here "$dir/log/train.log" est-tdnn --config="$config" --effort="$effort" --nj="$nj" \
+run_here "$dir/log/train.log" est-tdnn --config="$config" --effort="$effort" --nj="$nj" --utt2spk="ark:$all/utt2spk" \
   --held-out="${dev:+ark:$dir/dev_ali.ark}" --early-model="$dir/trained.mdl" --checkpoint="$dir/checkpoint" \
   --curve="$dir/curves/objective.tsv" "$dir/0.mdl" "$feats" "$aligner" "ark:$dir/ali.ark" "$dir/final.mdl"
 end_step

@@ -39,6 +39,12 @@ choose_systems() {
   [ ${#systems[@]} -gt 0 ] || die "--systems names none of $2"
 }
 
+# announce_time DATA: say how long a run that trains tdnn on that data dir will take.
+announce_time() {
+  [[ " ${systems[*]} " != *" tdnn "* ]] ||
+    estimate-run-time --print-args=false --effort="${effort:-normal}" --from="${from:-}" --nj="$nj" "$1"
+}
+
 # start_recipe VARIABLE...: move to the work dir. The variables hold paths, which become absolute first.
 start_recipe() {
   local variable link

@@ -4,7 +4,7 @@
 # Example: egs/an4/run.sh --task phones --systems "msp_mono msp_tri"
 corpus=                   # the AN4 folder; by default $PHONEMARK_CORPORA/an4, or a download
 task=words                # words, with the corpus's flat an4.lm; or phones, on first pronunciations
-systems="dph tri sat net" # also msp_mono, msp_tri, mono, trl, dptrl and dph_tree
+systems="dph tri sat net" # also msp_mono, msp_tri, mono, trl, dptrl, dph_tree and tdnn
 papers=false              # add the papers' experiments: demiphones for words, stable points for phones
 thorough=false            # in those, phones and keywords at every N
 . "$(dirname "$0")/utils/recipe.sh"

@@ -76,6 +76,7 @@ if stage 0 "Import the data"; then
     *) steps/import_data.sh --needs-text true --pool-short $pool "$train" $whole ;;
   esac
   [ -z "$test" ] || steps/import_data.sh --like $whole --pool-short $pool "$test" data/test
+  announce_time $whole
 fi
 
 if stage 1 "Features"; then

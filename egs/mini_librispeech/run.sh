@@ -3,12 +3,13 @@
 # The corpus is by Panayotov, Chen, Povey and Khudanpur (openslr.org/31, CC BY 4.0).
 # Usage: egs/mini_librispeech/run.sh [options]
 # Example: egs/mini_librispeech/run.sh --lexicon librispeech-lexicon.txt --lm 3-gram.pruned.1e-7.arpa.gz
-corpus=        # the corpus's folder; by default $PHONEMARK_CORPORA/mini_librispeech, or a download
-systems=sat    # or any other recogniser; net takes about an hour more
-lexicon=       # LibriSpeech's own lexicon (openslr.org/11); by default CMUdict
-lm=            # one of its ARPA models; by default one is estimated
-lm_text=       # plain text for the estimated model; by default 100 English novels
-lattices=false # keep the test data's lattices, and give its words confidences
+corpus=            # the corpus's folder; by default $PHONEMARK_CORPORA/mini_librispeech, or a download
+systems="sat tdnn" # or any other recognisers
+effort=normal      # how much the network tdnn may cost: quick, normal or thorough
+lexicon=           # LibriSpeech's own lexicon (openslr.org/11); by default CMUdict
+lm=                # one of its ARPA models; by default one is estimated
+lm_text=           # plain text for the estimated model; by default 100 English novels
+lattices=false     # keep the test data's lattices, and give its words confidences
 . "$(dirname "$0")/utils/recipe.sh"
 choose_systems "${systems[*]}" "$RECOGNISERS"
 [ -z "$lm" ] || [ -z "$lm_text" ] || die "give --lm or --lm-text, not both"
@@ -19,6 +20,7 @@ if stage 0 "Get the corpus"; then
   local/prepare_mini_librispeech.py --print-args=false --corpus="$corpus" --lexicon="$lexicon" --lm="$lm" data/local
   steps/import_data.sh data/local/train data/train_all
   steps/import_data.sh --like data/train_all data/local/test data/test
+  announce_time data/train_all
 fi
 
 if stage 1 "Features"; then
@@ -37,7 +39,7 @@ if stage 2 "Lexicon and language model"; then
 fi
 
 if stage 3 "Train"; then
-  steps/train_systems.sh --all data/train_all data/train data/lang "${systems[@]}"
+  steps/train_systems.sh --effort "$effort" --all data/train_all data/train data/lang "${systems[@]}"
 fi
 
 if stage 4 "Recognise"; then

@@ -2,22 +2,25 @@
 # Southern Quechua radio: 1.7 hours with no lexicon, tested on other speakers, many of whose words are new.
 # The speech is from Siminchik, by Cardenas, Zevallos, Baquerizo and Camacho (CC BY-NC-ND 3.0).
 # Usage: egs/quechua/run.sh [options]
-# Example: egs/quechua/run.sh --further-text true --systems "sat net"
+# Example: egs/quechua/run.sh --further-text true --effort quick
 corpus=            # the corpus's folder; by default $PHONEMARK_CORPORA/quechua, or a download
-systems=sat        # or any other recogniser
-encoder=           # a Whisper or an ONNX model, which adds the system tdnn on its features; see docs/encoders.md
+systems="sat tdnn" # or any other recognisers
+effort=normal      # how much the network tdnn may cost: quick, normal or thorough
+encoder=           # a Whisper or an ONNX model, for the features of tdnn; see docs/encoders.md
+from=              # a trained tdnn to start from
 further_text=false # let the language model learn from the corpus's 295,000 words of written Quechua too
 pieces=auto        # of words, so that any word can be written: auto, beside, alone or none
 lattices=false     # keep the test data's lattices, and give its words confidences
 . "$(dirname "$0")/utils/recipe.sh"
 choose_systems "${systems[*]} ${encoder:+tdnn}" "$RECOGNISERS"
-start_recipe corpus encoder
+start_recipe corpus encoder from
 
 if stage 0 "Get the corpus"; then
   [ -z "$encoder" ] || describe-encoder --print-args=false "$encoder" # so that a fault shows at once
   local/prepare_quechua.py --print-args=false --corpus="$corpus" data/local
   steps/import_data.sh data/local/train data/train_all
   steps/import_data.sh --like data/train_all data/local/test data/test
+  announce_time data/train_all
 fi
 
 if stage 1 "Features"; then
@@ -34,7 +37,8 @@ if stage 2 "Lexicon and language model"; then
 fi
 
 if stage 3 "Train"; then
-  steps/train_systems.sh --encoder "$encoder" --all data/train_all data/train data/lang "${systems[@]}"
+  steps/train_systems.sh --effort "$effort" --from "$from" --encoder "$encoder" --all data/train_all \
+    data/train data/lang "${systems[@]}"
 fi
 
 if stage 4 "Recognise"; then

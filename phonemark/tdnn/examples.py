@@ -10,7 +10,7 @@ from phonemark.arrays import Floats, Ints
 from phonemark.features.frontend import FrontEnd
 from phonemark.tdnn.numerator import Numerator
 from phonemark.tdnn.options import TdnnOptions
-from phonemark.tdnn.perturbation import mask_times, perturb_spectrum, resampled
+from phonemark.tdnn.perturbation import mask_times, perturbed_spectrum, resampled
 
 STRETCH_ROWS = 80
 STRETCHES = 8  # in a shard
@@ -76,7 +76,9 @@ class Pool:
         centres = np.arange(STRETCH_ROWS * front_end.stack_frames) + 0.5
         frames = resampled(self.frames, np.maximum(start * front_end.stack_frames + speed * centres - 0.5, 0))
         if bands := plain_bands(front_end):
-            perturb_spectrum(frames[:, :bands], strength, random)
+            elsewhere = random.integers(len(self.frames) - len(frames))
+            other = self.frames[elsewhere : elsewhere + len(frames), :bands]
+            frames[:, :bands] = perturbed_spectrum(frames[:, :bands], other, strength, random)
         mask_times(frames, front_end.computed_shift_seconds, strength, random)
         return frames.reshape(STRETCH_ROWS, -1)
 

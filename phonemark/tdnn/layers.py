@@ -44,6 +44,12 @@ def _zeros(size: int) -> Floats:
     return np.zeros(size, np.float32)
 
 
+def _positions(bands: int) -> tuple[int, int]:
+    """Along frequency, after each of the two convolutions."""
+    first = (bands + 2 * _EDGE - _BANDS_SEEN) // 2 + 1
+    return first, (first - _POSITIONS_SEEN) // 2 + 1
+
+
 @stored("tdnn-projection")
 @dataclass
 class Projection:
@@ -92,7 +98,7 @@ class SpectrumConvolution:
         cls, stacked: int, bands: int, columns: int, width: int, random: np.random.Generator
     ) -> "SpectrumConvolution":
         first, second = _CHANNELS
-        positions = ((bands + 2 * _EDGE - _BANDS_SEEN) // 2 + 1 - _POSITIONS_SEEN) // 2 + 1
+        positions = _positions(bands)[1]
         return cls(
             stacked,
             bands,
@@ -103,6 +109,12 @@ class SpectrumConvolution:
             random_weights(positions * second + columns - stacked * bands, width, random),
             _zeros(width),
         )
+
+    @property
+    def products(self) -> int:
+        """The multiplications of the two convolutions in a frame."""
+        first, second = _positions(self.bands)
+        return first * self.first.size + second * self.second.size
 
     @property
     def weights(self) -> list[Floats]:

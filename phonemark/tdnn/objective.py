@@ -23,18 +23,22 @@ class Measures(NamedTuple):
 
 
 def lattice_free_mmi(
-    scores: Floats, chains: Sequence[Numerator], denominator: Denominator
+    scores: Floats, chains: Sequence[Numerator], denominator: Denominator, boost: float = 0.0
 ) -> tuple[Floats, Floats, Floats]:
     """F = log Σ over the paths that were said − log Σ over all paths, and ∂F/∂scores = γ_said − γ_all.
 
     The γ are the units' posteriors. `scores` is frames × sequences × units, with a chain for each sequence.
     Returns each sequence's F, which is -inf if its chain has no path; the gradient; and γ_said.
+
+    In the second sum, scores are lowered by `boost` × γ_said, which counts as a constant. The right path must
+    then win by a margin that grows with a rival's errors (Povey et al. 2008).
     """
     likelihoods = np.exp(_below_best(scores))
     said = np.zeros_like(likelihoods)
     numerators = [
         numerator_posteriors(chain, likelihoods[:, n], said[:, n]) for n, chain in enumerate(chains)
     ]
+    likelihoods *= np.exp(-boost * said)
     denominators, possible = denominator_posteriors(denominator, likelihoods.swapaxes(1, 2).copy())
     return numerators - denominators, said - possible.swapaxes(1, 2), said
 
@@ -58,11 +62,12 @@ class Objective:
 
     denominator: Denominator
     cross_entropy_weight: float
+    boost: float = 0.0
 
     def gradient(self, outputs: Floats, chains: Sequence[Numerator]) -> tuple[Measures, Floats]:
         """`outputs` is frames × sequences × (2 · units). A sequence whose chain has no path is left out."""
         scores, framewise = np.split(outputs, 2, axis=2)
-        mmi, d_scores, said = lattice_free_mmi(scores, chains, self.denominator)
+        mmi, d_scores, said = lattice_free_mmi(scores, chains, self.denominator, self.boost)
         fit, d_framewise = log_posterior(framewise, said)
         gradient = np.dstack([d_scores - PULL * scores, self.cross_entropy_weight * d_framewise])
         usable = np.isfinite(mmi)

@@ -39,7 +39,7 @@ class ShapeOptions:
         width = effort.width * min(max(140 * hours**0.2, 96), 384)
         return replace(
             self,
-            leaves=self.leaves or min(round(280 * hours**0.45), 2000),
+            leaves=self.leaves or min(round(200 * hours**0.6), 2000),
             width=self.width or 32 * round(width / 32),
             blocks=self.blocks or round(effort.blocks * (8 if hours > 1 else 6)),
         )
@@ -54,21 +54,27 @@ class TdnnOptions:
     learning_rate: float = option(0.0, "the size of a step at its largest")
     weight_decay: float = option(0.1, "pull of the weights toward zero")
     cross_entropy_weight: float = option(0.3, "of that objective, beside MMI")
-    tolerance: float = option(0.05, "seconds by which a phone may move from its alignment")
-    perturbation: float = option(1.0, "how strongly examples are stretched, warped and masked, from 0 to 2")
+    boost: float = option(0.5, "the margin, in nats for each wrong frame, by which the right path should win")
+    tolerance: float = option(0.1, "seconds by which a phone may move from its alignment")
+    perturbation: float = option(1.0, "of the examples, from 0 to 2; under 20 epochs it is scaled down")
     seed: int = option(0, "of all that is random")
 
     def fitted(self, hours: float, is_trained: bool = False) -> "TdnnOptions":
-        """More speech gets fewer passes. A network that is trained already takes smaller steps."""
+        """More speech gets fewer passes. A network that is trained already takes smaller steps.
+
+        Perturbation only pays where the same speech is heard often.
+        """
         if (
             min(value for value in vars(self).values() if not isinstance(value, str)) < 0
             or self.perturbation > 2
         ):
             raise InputError("no option may be negative, and --perturbation is at most 2")
         epochs = _EFFORTS[self.effort].epochs * min(max(28 * hours**-0.3, 5), 40)
+        epochs = self.epochs or round(epochs, 1)
         return replace(
             self,
-            epochs=self.epochs or round(epochs, 1),
+            epochs=epochs,
+            perturbation=self.perturbation * min(max(epochs / 20, 0.4), 1),
             shards=self.shards or (2 if hours < 1 else 4 if hours < 20 else 8),
             learning_rate=self.learning_rate or (0.003 if is_trained else 0.012),
         )

@@ -1,5 +1,6 @@
 """The order of training: which utterances are at hand when, and how large each step is."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -9,7 +10,9 @@ from phonemark.tdnn.examples import STRETCH_ROWS, STRETCHES
 from phonemark.tdnn.options import TdnnOptions
 
 _POOL_VALUES = 30e6  # of features in memory at once
-_HELD_OUT_UNTIL = 0.7  # of the steps
+_JOINING_LATEST = 0.75  # of the steps
+_JOINING_EARLIEST = 0.3
+_LITTLE_ROWS = 4000  # speakers with less than this are all heard equally often
 _WARM_UP_STEPS = 60
 _DECAY = 0.8  # the last part of the steps, over which the learning rate falls
 
@@ -27,26 +30,47 @@ def total_steps(rows: int, options: TdnnOptions) -> int:
 
 
 def rounds(
-    training: Mapping[str, int], held_out: Mapping[str, int], dim: int, options: TdnnOptions
+    training: Mapping[str, int],
+    held_out: Mapping[str, int],
+    speakers: Mapping[str, str],
+    dim: int,
+    options: TdnnOptions,
 ) -> Iterator[Round]:
-    """Epoch after epoch, in pools that fit in memory. Both mappings give each utterance's rows.
+    """Epoch after epoch, in pools that fit in memory. The first two mappings give each utterance's rows.
 
-    The held-out utterances join for the last steps, so one training gives both a network that has not heard
-    them and one that has.
+    The held-out utterances join for the later steps, so one training gives both a network that has not heard
+    them and one that has. The more they have to teach, the sooner they join.
     """
     random = np.random.default_rng(options.seed)
     everything = {**training, **held_out}
     last = total_steps(sum(everything.values()), options)
-    joining = int(_HELD_OUT_UNTIL * last) if held_out else last
+    joining = last
+    if held_out:
+        hearings = _hearings(everything, speakers)
+        share = sum(hearings[key] * rows for key, rows in held_out.items()) / sum(everything.values())
+        joining = max(1, int(last * max(_JOINING_LATEST - share, _JOINING_EARLIEST)))
+
     done = 0
     for rows, end in (training, joining), (everything, last):
+        hearings = _hearings(rows, speakers)
         pools = min(len(rows), 1 + int(dim * sum(rows.values()) / _POOL_VALUES))
         while done < end:
-            for keys in np.array_split(random.permutation(sorted(rows)), pools):
+            copies = np.floor(np.array(list(hearings.values())) + random.random(len(rows))).astype(int)
+            for keys in np.array_split(random.permutation(np.repeat(list(hearings), copies)), pools):
                 count = max(1, round(sum(rows[key] for key in keys) / _batch_rows(options)))
-                if steps := range(done + 1, min(done + count, end) + 1):
+                if len(keys) and (steps := range(done + 1, min(done + count, end) + 1)):
                     yield Round(keys.tolist(), steps, done >= joining)
                     done = steps[-1]
+
+
+def _hearings(rows: Mapping[str, int], speakers: Mapping[str, str]) -> dict[str, float]:
+    """How often each utterance is heard in an epoch. A speaker's share goes by the root of their speech."""
+    spoken: Counter[str] = Counter()
+    for key, length in rows.items():
+        spoken[speakers.get(key, key)] += length
+    weights = {key: max(spoken[speakers.get(key, key)], _LITTLE_ROWS) ** -0.5 for key in rows}
+    scale = spoken.total() / sum(weights[key] * length for key, length in rows.items())
+    return {key: scale * weight for key, weight in weights.items()}
 
 
 def learning_rate(step: int, last: int, peak: float) -> float:

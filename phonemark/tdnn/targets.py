@@ -29,6 +29,7 @@ class Material:
     halves: dict[str, Halves]
     training_rows: dict[str, int]
     held_out_rows: dict[str, int]
+    speakers: dict[str, str]
     denominator: Denominator
 
     @classmethod
@@ -43,6 +44,7 @@ class Material:
         """`aligner` made the alignments. Those held out do not count in the denominator."""
         units, front_end = model.units, model.front_end or FrontEnd()
         rows = {key: n for block in corpus.blocks for key, n in zip(block.keys, block.lengths, strict=True)}
+        speakers = {k: s for block in corpus.blocks for k, s in zip(block.keys, block.speakers, strict=True)}
         alignments = {key: each for key, each in {**held_out, **training}.items() if key in rows}
         training_rows = {key: rows[key] for key in sorted(training) if key in rows}
         held_out_rows = {key: rows[key] for key in sorted(alignments) if key not in training}
@@ -64,7 +66,7 @@ class Material:
         spoken = _triphones([alignments[key] for key in training_rows], numbers)
         triphones, counts = np.unique(spoken, axis=0, return_counts=True)
         denominator = Denominator.of(triphones, _units_of(triphones, units), counts)
-        return cls(corpus.table, front_end, halves, training_rows, held_out_rows, denominator)
+        return cls(corpus.table, front_end, halves, training_rows, held_out_rows, speakers, denominator)
 
     @property
     def hours(self) -> float:
@@ -74,7 +76,7 @@ class Material:
     @property
     def digest(self) -> str:
         """A hash of the targets, and of a sample of the features."""
-        digest = hashlib.sha256(repr([self.training_rows, self.held_out_rows]).encode())
+        digest = hashlib.sha256(repr([self.training_rows, self.held_out_rows, self.speakers]).encode())
         for units, starts in self.halves.values():
             digest.update(units.tobytes() + starts.tobytes())
         for feats in self.table.many(list(self.halves)[:: 1 + len(self.halves) // 20]):

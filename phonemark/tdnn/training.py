@@ -61,10 +61,10 @@ def train_tdnn(
     assert isinstance(start, Tdnn)
     options = options.fitted(material.hours, is_trained=start.steps > 0)
     log.info("%g epochs for %d weights", options.epochs, sum(weights.size for weights in start.weights))
-    plan = list(rounds(material.training_rows, material.held_out_rows, start.dim, options))
+    plan = list(rounds(material.training_rows, material.held_out_rows, material.speakers, start.dim, options))
     last = plan[-1].steps[-1]
     progress = _resumed(start, digest_of([start, material.digest, options]), checkpoint)
-    objective = Objective(material.denominator, options.cross_entropy_weight)
+    objective = Objective(material.denominator, options.cross_entropy_weight, options.boost)
     first = progress.steps
     began = reported = time.monotonic()
     with ThreadPoolExecutor(threads) as workers:

@@ -1,0 +1,142 @@
+"""The system tdnn, through egs/custom and its tools."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import phonemark
+from phonemark.evaluate.score import read_summary
+from phonemark.io.ctm import read_ctm
+from phonemark.io.modelfile import digest_of, load_model, save_model
+from phonemark.io.tables import read_tokens
+from phonemark.models.opening import read_model
+from phonemark.tdnn import training
+from phonemark.tdnn.options import TdnnOptions
+from phonemark.tdnn.targets import Material, read_alignment_table
+from phonemark.training.corpus import Corpus
+
+
+def error_rate(work, name="test"):
+    return read_summary(work / f"exp/tdnn/decode_{name}_words/scoring").counts.rate
+
+
+@pytest.fixture(scope="module")
+def recipe(root, run, synthetic_corpus, tmp_path_factory):
+    def run_recipe(train, *options, check=True):
+        work = tmp_path_factory.mktemp("tdnn") / "it's a wörk dir"
+        data = "--train", train, "--test", "test", "--pieces", "none", "--effort", "quick", "--work", work
+        return work, run(root / "egs/custom/run.sh", *data, *options, cwd=synthetic_corpus, check=check)
+
+    return run_recipe
+
+
+@pytest.fixture(scope="module")
+def work(recipe):
+    folder, done = recipe("train")
+    assert re.search(r"will take about \d+ minute", done.stderr.split("compute-feats")[0])
+    return folder
+
+
+def test_it_is_the_default_and_learns_the_words_and_their_times(work, synthetic_corpus):
+    assert (work / "exp/best").resolve().name == "tdnn" and not (work / "exp/net").exists()
+    assert error_rate(work) < 5 and error_rate(work, "dev") < 10
+    truth = read_ctm(synthetic_corpus / "test/phones.ctm")
+    found = read_ctm(work / "exp/tdnn/decode_test_words/hyp.ctm")
+    assert np.median([abs(words[0].start - truth[key][1].start) for key, words in found.items()]) < 0.06
+    early, final = (read_model(work / f"exp/tdnn/{name}.mdl").density for name in ("trained", "final"))
+    assert 0 < early.steps < final.steps
+
+
+def test_a_pipe_of_tools_and_the_api_recognise_what_the_recipe_does(work, run, synthetic_corpus):
+    piped = run(
+        "compute-feats --config=exp/tdnn/feats.conf scp:data/test/wav.scp ark:- | normalize-feats "
+        "--config=exp/tdnn/normalize.conf --utt2spk=data/test/utt2spk ark:- ark:- | "
+        "compute-scores exp/tdnn/final.mdl ark:- ark:- | decode-onepass exp/tdnn/graph ark:- ark,t:-",
+        cwd=work,
+    )
+    hypotheses = work / "exp/tdnn/decode_test_words/hyp.txt"
+    assert piped.stdout == hypotheses.read_text()
+    found = dict(read_tokens(str(hypotheses)))
+    keys = [key for key in found if key.startswith("t0")]
+    heard = phonemark.load(work).transcribe_speaker([synthetic_corpus / f"test/audio/{k}.wav" for k in keys])
+    assert heard == [" ".join(found[key]) for key in keys]
+
+
+def test_the_network_aligns_too(work, run):
+    run("steps/align.sh data/test data/lang exp/tdnn exp/tdnn/ali_test", cwd=work)
+    words = read_ctm(work / "exp/tdnn/ali_test/words.ctm")
+    said = dict(read_tokens(str(work / "data/test/text")))
+    assert {key: [word.label for word in each] for key, each in words.items()} == said
+
+
+@pytest.fixture
+def training_inputs(work):
+    model = read_model(work / "exp/tdnn/0.mdl")
+    alignments = [read_alignment_table(f"ark:{work}/exp/tdnn/{name}.ark") for name in ("ali", "dev_ali")]
+    corpus = Corpus(f"scp:{work}/exp/tdnn/feats/feats.scp")
+    return model, Material.of(corpus, model, read_model(work / "exp/sat/trained.mdl"), *alignments)
+
+
+def test_a_run_that_is_broken_off_and_resumed_on_three_threads_equals_an_unbroken_one(
+    training_inputs, tmp_path, monkeypatch
+):
+    options, checkpoint = TdnnOptions(epochs=4), tmp_path / "checkpoint"
+    unbroken = training.train_tdnn(*training_inputs, options, 1)
+
+    def save_and_stop(path, progress):
+        save_model(path, progress)
+        if progress.early:
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(training, "_REPORT_SECONDS", -1)
+        patch.setattr(training, "save_model", save_and_stop)
+        training.train_tdnn(*training_inputs, options, 2, checkpoint)
+    saved = load_model(checkpoint, training.Progress)
+    saved.curve[0] = saved.curve[0][0], 99.0, 99.0  # shows that this round is not done again
+    save_model(checkpoint, saved)
+
+    resumed = training.train_tdnn(*training_inputs, options, 3, checkpoint)
+    assert resumed.curve[0][1] == 99 and resumed.curve[1:] == unbroken.curve[1:]
+    assert digest_of([resumed.result(), resumed.early]) == digest_of([unbroken.result(), unbroken.early])
+    other = training.train_tdnn(*training_inputs, replace(options, epochs=1), 1, checkpoint)
+    assert other.curve[0][1] != 99
+
+
+def test_features_of_other_speech_and_other_models_are_refused(work, run):
+    lines = (work / "exp/tdnn/feats/feats.scp").read_text().splitlines()
+    swapped = [f"{a.split()[0]} {b.split(maxsplit=1)[1]}\n" for a, b in zip(lines, lines[::-1], strict=True)]
+    (work / "swapped.scp").write_text("".join(swapped))
+    rest = "exp/sat/trained.mdl ark:exp/sat/ali.ark out.mdl"
+    for inputs, cause in {
+        "exp/tdnn/0.mdl scp:swapped.scp": "is not as long as its alignment",
+        "exp/tdnn/0.mdl scp:data/train/feats.scp": "but the model needs --type=fbank",
+        "exp/sat/final.mdl scp:data/train/feats.scp": "is not a model of the system tdnn",
+    }.items():
+        done = run(f"est-tdnn {inputs} {rest}", cwd=work, check=False)
+        assert done.returncode == 1 and cause in done.stderr
+
+
+def test_from_an_exported_model_with_the_same_phones_keeps_its_units(work, recipe, run, tmp_path):
+    run("phonemark", "export", work / "exp/tdnn", tmp_path / "first.mdl")
+    adapted = recipe("test", "--from", tmp_path / "first.mdl", "--systems", "tdnn")[0]
+    first, second = (read_model(each / "exp/tdnn/final.mdl") for each in (work, adapted))
+    assert digest_of(first.units) == digest_of(second.units)
+    assert second.density.steps > first.density.steps and error_rate(adapted) < 5
+
+
+def test_from_a_model_with_other_phones_keeps_the_blocks(work, recipe, synthetic_corpus, tmp_path):
+    lexicon = re.sub(r" (\w)", r" \1x", (synthetic_corpus / "lexicon.txt").read_text())
+    (tmp_path / "lexicon.txt").write_text(lexicon)
+    adapted = recipe("train", "--from", work, "--lexicon", tmp_path / "lexicon.txt", "--systems", "tdnn")[0]
+    first, start = read_model(work / "exp/tdnn/final.mdl"), read_model(adapted / "exp/tdnn/0.mdl")
+    assert "ax" in start.units.phones and digest_of(start.density.blocks) == digest_of(first.density.blocks)
+    assert error_rate(adapted) < 5
+
+
+def test_from_another_kind_of_model_is_refused_before_any_training(work, recipe):
+    folder, done = recipe("train", "--from", work / "exp/sat", check=False)
+    assert done.returncode and "is not a model of the system tdnn" in done.stderr
+    assert not (folder / "exp/mono").exists()
