@@ -19,6 +19,7 @@ from phonemark.demiphone.tree import TreeUnits
 from phonemark.density.mixtures import Mixtures
 from phonemark.density.semicontinuous import SemiContinuous
 from phonemark.errors import InputError
+from phonemark.lang.letters import Letters
 from phonemark.lang.lexicon import Lexicon
 from phonemark.network.options import NetOptions
 from phonemark.network.perceptron import Network
@@ -87,7 +88,9 @@ def regrow(corpus: Corpus, model: AcousticModel, lexicon: Lexicon) -> AcousticMo
     for block in corpus.blocks:
         block.notes.transforms = None
     units = model.units
-    options = UnitOptions(units.kind, across_words=units.across_words, word_edges=units.sees_word_boundaries)
+    # A letter's whole sound may depend on one neighbour, as in ch, and demiphones let only half of it do so.
+    kind = "tri" if isinstance(lexicon.speller, Letters) else units.kind
+    options = UnitOptions(kind, across_words=units.across_words, word_edges=units.sees_word_boundaries)
     unadapted = from_alignments(corpus, units.phones, options)
     unadapted = train(corpus, unadapted, lexicon, _ITERATIONS + 1, gaussians_for(corpus.frames) // 2, ())[0]
     return train_sat(corpus, unadapted, lexicon, SatOptions(realign_iters="8"))[0]

@@ -51,6 +51,10 @@ class DecodingGraph:
     def model_units(self) -> int:
         return len(self.transitions)
 
+    @property
+    def is_large(self) -> bool:
+        return len(self.graph.states) > _MANY_STATES
+
     @cached_property
     def look_ahead(self) -> LookAhead | None:
         return LookAhead.of(self.word_ranges, self.grammar) if self.word_ranges else None
@@ -112,13 +116,12 @@ def word_graph(
     tree = prefix_tree(words, fillers, usual_pause)
     graph = _compile(model, tree, grammar)
     graph.word_ranges = WordRanges.of(tree, graph.graph)
-    is_large = len(graph.graph.states) > _MANY_STATES
-    if not is_large and all(word.ends_word for word in words):
+    if not graph.is_large and all(word.ends_word for word in words):
         return graph
     graph.for_running_speech = True
     graph = graph.with_options(silence_cost=0.08, max_active=800, acoustic_look_ahead=1.0, adapt_means=True)
     # Tuning starts from these weights, and the speakers are first adapted under them.
-    if is_large:
+    if graph.is_large:
         return graph.with_options(lm_weight=1.6 * model.lm_weight, beam=12.3, max_active=1000)
     return graph.with_options(lm_weight=1.25 * model.lm_weight, insertion_penalty=-0.5, beam=14.0)
 

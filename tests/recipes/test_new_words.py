@@ -121,5 +121,6 @@ def test_where_much_was_held_out_the_final_model_has_trees_of_its_own(by_letters
     held_out = len((by_letters / "data/dev/text").read_text().splitlines())
     assert held_out > 0.15 * 112 and (by_letters / "exp/sat/regrown").exists()
     graph = read_graph(by_letters / "exp/sat/graph", read_model(by_letters / "exp/sat/final.mdl"))
+    assert read_model(by_letters / "exp/sat/final.mdl").units.kind == "tri"
     assert not graph.was_made_for(read_model(by_letters / "exp/sat/trained.mdl"))
     assert graph.options == read_graph(by_letters / "exp/sat/decode_dev_words/graph").options
