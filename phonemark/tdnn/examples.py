@@ -10,7 +10,7 @@ from phonemark.arrays import Floats, Ints
 from phonemark.features.frontend import FrontEnd
 from phonemark.tdnn.numerator import Numerator
 from phonemark.tdnn.options import TdnnOptions
-from phonemark.tdnn.perturbation import mask_times, perturbed_spectrum, resampled
+from phonemark.tdnn.perturbation import mask_times, perturb_columns, perturbed_spectrum, resampled
 
 STRETCH_ROWS = 80
 STRETCHES = 8  # in a shard
@@ -79,6 +79,8 @@ class Pool:
             elsewhere = random.integers(len(self.frames) - len(frames))
             other = self.frames[elsewhere : elsewhere + len(frames), :bands]
             frames[:, :bands] = perturbed_spectrum(frames[:, :bands], other, strength, random)
+        elif front_end.encoder:
+            perturb_columns(frames, strength, random)
         mask_times(frames, front_end.computed_shift_seconds, strength, random)
         return frames.reshape(STRETCH_ROWS, -1)
 

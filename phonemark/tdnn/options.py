@@ -1,6 +1,7 @@
 """The choices in making and training a time-delay network, and how they follow the amount of speech."""
 
 from dataclasses import dataclass, replace
+from operator import mul
 from typing import NamedTuple
 
 from phonemark.errors import InputError
@@ -21,7 +22,12 @@ _EFFORTS = {
     "normal": _Effort(1, 1, 1),
     "thorough": _Effort(1.33, 1.5, 2.5),
 }
+_ENCODED = _Effort(1, 0.5, 0.35)  # a borrowed encoder has done most of the work already
 _EFFORT_HELP = "what the sizes that are 0 are fitted to, beside the amount of speech"
+
+
+def _effort(name: str, is_encoded: bool) -> _Effort:
+    return _Effort(*map(mul, _EFFORTS[name], _ENCODED)) if is_encoded else _EFFORTS[name]
 
 
 @dataclass(frozen=True)
@@ -32,10 +38,10 @@ class ShapeOptions:
     blocks: int = option(0, "residual blocks")
     seed: int = option(0, "of the random weights")
 
-    def fitted(self, hours: float) -> "ShapeOptions":
+    def fitted(self, hours: float, is_encoded: bool = False) -> "ShapeOptions":
         if min(self.leaves, self.width, self.blocks, self.seed) < 0 or self.width == 1:
             raise InputError("--leaves, --blocks and --seed must be 0 or more, and --width 0, or 2 or more")
-        effort = _EFFORTS[self.effort]
+        effort = _effort(self.effort, is_encoded)
         width = effort.width * min(max(140 * hours**0.2, 96), 384)
         return replace(
             self,
@@ -59,22 +65,22 @@ class TdnnOptions:
     perturbation: float = option(1.0, "of the examples, from 0 to 2; under 20 epochs it is scaled down")
     seed: int = option(0, "of all that is random")
 
-    def fitted(self, hours: float, is_trained: bool = False) -> "TdnnOptions":
+    def fitted(self, hours: float, is_trained: bool = False, is_encoded: bool = False) -> "TdnnOptions":
         """More speech gets fewer passes. A network that is trained already takes smaller steps.
 
-        Perturbation only pays where the same speech is heard often.
+        Perturbation only pays where the same speech is heard often, or comes as an encoder's many columns.
         """
         if (
             min(value for value in vars(self).values() if not isinstance(value, str)) < 0
             or self.perturbation > 2
         ):
             raise InputError("no option may be negative, and --perturbation is at most 2")
-        epochs = _EFFORTS[self.effort].epochs * min(max(28 * hours**-0.3, 5), 40)
+        epochs = _effort(self.effort, is_encoded).epochs * min(max(28 * hours**-0.3, 5), 40)
         epochs = self.epochs or round(epochs, 1)
         return replace(
             self,
             epochs=epochs,
-            perturbation=self.perturbation * min(max(epochs / 20, 0.4), 1),
+            perturbation=self.perturbation * (1 if is_encoded else min(max(epochs / 20, 0.4), 1)),
             shards=self.shards or (2 if hours < 1 else 4 if hours < 20 else 8),
             learning_rate=self.learning_rate or (0.003 if is_trained else 0.012),
         )

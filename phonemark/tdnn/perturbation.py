@@ -10,6 +10,7 @@ from phonemark.arrays import Floats
 _NATS = 3.0  # the usual deviation of a band's log energy, by which the features were divided
 _WARP = 0.06  # of the mel axis
 _MASKED_BANDS = 0.15  # at most, of them all
+_LOST_COLUMNS = 0.2
 _MASKED_SECONDS = 0.12
 _MASKS = 2
 _ECHO_FRAMES = 40
@@ -28,6 +29,13 @@ def perturbed_spectrum(bands: Floats, other: Floats, strength: float, random: np
     bands = _in_another_voice(bands, axis, strength, random)
     bands = _in_another_room(bands, other, axis, strength, random)
     return _through_another_channel(bands, axis, strength, random)
+
+
+def perturb_columns(frames: Floats, strength: float, random: np.random.Generator) -> None:
+    """For an encoder's frames, whose columns have no order: each is moved, and some are lost throughout."""
+    lost = _LOST_COLUMNS * strength
+    frames += 0.4 * strength * random.standard_normal(frames.shape[1], np.float32)
+    frames *= (random.random(frames.shape[1]) >= lost) / np.float32(1 - lost)
 
 
 def _mask(values: Floats, longest: float, random: np.random.Generator) -> None:

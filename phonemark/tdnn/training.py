@@ -59,7 +59,7 @@ def train_tdnn(
     """The result does not depend on the number of threads."""
     start = model.density
     assert isinstance(start, Tdnn)
-    options = options.fitted(material.hours, is_trained=start.steps > 0)
+    options = options.fitted(material.hours, start.steps > 0, bool(material.front_end.encoder))
     log.info("%g epochs for %d weights", options.epochs, sum(weights.size for weights in start.weights))
     plan = list(rounds(material.training_rows, material.held_out_rows, material.speakers, start.dim, options))
     last = plan[-1].steps[-1]
