@@ -16,6 +16,7 @@ _MOMENTUM = 0.9
 _ADAM_SIZE = 2.0  # of a step, in learning rates
 _SHAMPOO_SIZE = 0.25
 _LEAST_SIDE = 24  # of a matrix for Shampoo
+_SHARPEST = 3.0  # a step's largest singular value at most, over their root mean square
 _DAMPING = 0.01
 _MEMORY = 0.92  # of the covariances
 _OBSERVE_EVERY = 4  # steps; the covariances change slowly, so this and their roots need not be done each time
@@ -68,12 +69,12 @@ class Shampoo:
 
     def step(self, weights: Floats, gradient: Floats, number: int, rate: float, decay: float) -> None:
         """W ← W + rate · R^−½ M C^−½, scaled to a fixed size, where M is the gradient's momentum."""
+        gradient = gradient / _size(gradient)  # so that no one batch can outweigh the others
         is_early = number < _REFRESH_EVERY
         if is_early or number % _OBSERVE_EVERY == 0:
             share = max(1 / (number + 1), 1 - _MEMORY)
-            unit = gradient / _size(gradient)
-            self.rows.observe((unit @ self.columns.inverse_root).T, share)
-            self.columns.observe(self.rows.inverse_root @ unit, share)
+            self.rows.observe((gradient @ self.columns.inverse_root).T, share)
+            self.columns.observe(self.rows.inverse_root @ gradient, share)
         if number % _REFRESH_EVERY == 0 or number in (2, 4, 8, 16):
             self.rows.refresh()
             self.columns.refresh()
@@ -82,7 +83,9 @@ class Shampoo:
         self.momentum += gradient
         ahead = gradient + _MOMENTUM * self.momentum  # as Nesterov does
         direction = self.rows.inverse_root @ ahead @ self.columns.inverse_root
-        direction *= _SHAMPOO_SIZE * rate / _size(direction)
+        # A direction that is new since the roots were found is not whitened, and a step along it would diverge.
+        sharpness = _largest_singular_value(direction) / max(direction.shape) ** 0.5
+        direction *= _SHAMPOO_SIZE * rate / max(_size(direction), sharpness / _SHARPEST)
         weights *= 1 - rate * decay
         weights += direction
 
@@ -101,3 +104,11 @@ def _share(memory: float, number: int) -> float:
 def _size(matrix: Floats) -> float:
     """The root mean square, kept above 0."""
     return float(np.linalg.norm(matrix)) / matrix.size**0.5 + 1e-20
+
+
+def _largest_singular_value(matrix: Floats) -> float:
+    """Roughly, by a few power iterations from the longest row."""
+    vector = matrix[np.vecdot(matrix, matrix).argmax()]
+    for _ in range(3):
+        vector = (matrix @ (vector / (np.linalg.norm(vector) + 1e-20))) @ matrix
+    return float(np.linalg.norm(vector)) ** 0.5

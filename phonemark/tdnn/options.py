@@ -82,5 +82,5 @@ class TdnnOptions:
             epochs=epochs,
             perturbation=self.perturbation * (1 if is_encoded else min(max(epochs / 20, 0.4), 1)),
             shards=self.shards or (2 if hours < 1 else 4 if hours < 20 else 8),
-            learning_rate=self.learning_rate or (0.003 if is_trained else 0.012),
+            learning_rate=self.learning_rate or (0.002 if is_trained else 0.008),
         )

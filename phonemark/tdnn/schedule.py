@@ -13,7 +13,7 @@ _POOL_VALUES = 30e6  # of features in memory at once
 _JOINING_LATEST = 0.75  # of the steps
 _JOINING_EARLIEST = 0.3
 _LITTLE_ROWS = 4000  # speakers with less than this are all heard equally often
-_WARM_UP_STEPS = 60
+_WARM_UP_STEPS = 150
 _DECAY = 0.8  # the last part of the steps, over which the learning rate falls
 
 
