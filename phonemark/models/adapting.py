@@ -49,7 +49,8 @@ def adapt_for_aligning(
     classes = np.where(frame_weights(source.owners, model.units) == 1, 0, 1)  # speech, and silence
     for _ in range(_PASSES):
         stats = corpus.sum(accumulate_means, model, lexicon)
-        model = replace(model, density=with_adapted_means(source, stats, classes, _PRIOR_FRAMES))
+        (adapted,) = with_adapted_means(source, stats[None], classes, _PRIOR_FRAMES)
+        model = replace(model, density=adapted)
     return model
 
 

@@ -62,8 +62,10 @@ class Session:
         """The edit, unless a later run has taken it in and aligned what was not fixed again."""
         generated = self.results.annotations[key]
         edit = self._folder.edits.get(key)
-        if edit is None or (not self.state(key) and edit.original != generated.text):  # undone, then outdated
+        if edit is None:
             return generated
+        if self.subject.units and not self.state(key) and edit.original != generated.text:
+            return generated  # the edit was undone, and a later run has heard other words
         if edit.annotation.checked or self.results.revisions.get(key) != edit.revision:
             return edit.annotation
         starts = {phone.start for phone in generated.phones}
