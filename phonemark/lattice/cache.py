@@ -31,7 +31,7 @@ def with_cache(
 
     def counts_in(lattice: Lattice, posteriors: Floats) -> Floats:
         is_word = lattice.word != PAUSE
-        return np.bincount(lattice.word[is_word], posteriors[is_word], len(unigram))
+        return np.bincount(lattice.word[is_word], posteriors[is_word], len(unigram)).astype(float)
 
     posteriors = list(map(arc_posteriors, lattices, scores))
     total = sum(map(counts_in, lattices, posteriors), np.zeros(len(unigram)))

@@ -71,7 +71,9 @@ class DecodingGraph:
         while grammar.backoff_state[state] >= 0:
             state = grammar.backoff_state[state]
         arcs = slice(*grammar.first_arc[state : state + 2])
-        return np.bincount(grammar.word[arcs], np.exp(grammar.log_prob[arcs]), len(grammar.words))
+        probabilities = np.zeros(len(grammar.words))
+        probabilities[grammar.word[arcs]] = np.exp(grammar.log_prob[arcs])
+        return probabilities
 
     def with_options(self, **changes: Any) -> "DecodingGraph":
         """The same graph with other weights or beams. What has been derived from it is shared."""
