@@ -11,11 +11,11 @@ from dataclasses import replace
 import numpy as np
 
 from phonemark.aligner.aligning import pieces_of
-from phonemark.aligner.boundaries import estimate_boundaries, pair_means
+from phonemark.aligner.boundaries import estimate_boundaries
 from phonemark.aligner.gaussians import PartGaussians, estimate_gaussians
 from phonemark.aligner.shrinkage import shrunk_means
 from phonemark.aligner.start import seed_corpus
-from phonemark.aligner.training import Statistics, accumulate, accumulate_shifts
+from phonemark.aligner.training import Statistics, accumulate, assembled, finish
 from phonemark.aligner.units import SILENCE_UNIT, UNKNOWN_UNIT, PhoneParts
 from phonemark.arrays import Floats
 from phonemark.errors import InputError
@@ -46,19 +46,16 @@ def adapt_aligner(
             raise InputError(f"{corpus.rspecifier}: the model can align none of the utterances")
         model = replace(model, density=_posterior(parts, density, stats))
         log.info("pass %d of %d", number, len(_SEARCHES))
-    if seeds is not None:
-        differences = corpus.sum(accumulate_shifts, model)
-        pieces_of(model)[1].boundaries.shifts = pair_means(parts, differences[:, 0], differences[:, 1:])[
-            ..., 0
-        ]
+    finish(corpus, model, is_seeded=seeds is not None)
     return model
 
 
 def _posterior(parts: PhoneParts, prior: PartGaussians, stats: Statistics) -> PartGaussians:
     counts = stats["gaussians"]["counts"]
-    own = estimate_gaussians(
-        parts, stats["gaussians"], estimate_boundaries(parts, stats["boundaries"]), prior.options
+    own_boundaries = estimate_boundaries(
+        parts, stats["boundaries"], prior.boundaries.cepstra, prior.boundaries.span
     )
+    own = estimate_gaussians(parts, stats["gaussians"], own_boundaries, prior.options)
     speech = counts.sum() - counts[SILENCE_UNIT]
     share = float(speech / (speech + _SHAPE_PRIOR))
 
@@ -76,6 +73,8 @@ def _posterior(parts: PhoneParts, prior: PartGaussians, stats: Statistics) -> Pa
         weights=mixed(prior.boundaries.weights, own.boundaries.weights),
         log_durations=mixed(prior.boundaries.log_durations, own.boundaries.log_durations),
     )
+    if boundaries.offsets is not None and own_boundaries.offsets is not None:
+        boundaries.offsets = mixed(boundaries.offsets, own_boundaries.offsets)
     log_scales = np.log(np.diagonal(whiteners, axis1=1, axis2=2)).sum(axis=1)
     return replace(
         prior,
@@ -92,17 +91,18 @@ def _covariances(density: PartGaussians) -> Floats:
 
 
 def _with_phones(model: AcousticModel, phones: Sequence[str]) -> AcousticModel:
-    """A new phone starts from its relatives. The old units, families and manners keep their numbers."""
+    """A new phone starts from its relatives. The old groups of units keep their numbers."""
     old, density = pieces_of(model)
     added = [phone for phone in phones if phone not in old.phones]
     if not added:
         return model
     log.info("the model lacks these phones, which start from their relatives: %s", " ".join(added))
-    parts = PhoneParts.of([*old.phones, *added], int(old.shortest.max()), density.options.phonetics)
-    is_old = np.arange(parts.size) < old.size
+    parts = old.with_phones(added, density.options.phonetics)
+    is_old = np.insert(np.ones(old.size, bool), old.gap, np.zeros(parts.size - old.size, bool))
 
     def of_units(values: Floats) -> Floats:
-        known = np.pad(values.reshape(old.size, -1), ((0, parts.size - old.size), (0, 0)))
+        known = np.zeros((parts.size, values.size // old.size))
+        known[is_old] = values.reshape(old.size, -1)
         of_relatives = shrunk_means(parts.levels, is_old.astype(np.float64), known, prior=0.1)
         return (
             np.where(is_old[:, None], known, of_relatives).astype(values.dtype).reshape(-1, *values.shape[1:])
@@ -112,20 +112,22 @@ def _with_phones(model: AcousticModel, phones: Sequence[str]) -> AcousticModel:
         more = int(parts.manners.max() - old.manners.max())
         return np.pad(values, [(0, more), (0, more)] + [(0, 0)] * (values.ndim - 2))
 
-    families = np.arange(parts.families.max() + 1)
-    families[families > old.families.max()] = old.families[UNKNOWN_UNIT]
+    groups = np.arange(parts.shapes.max() + 1)
+    groups[groups > old.shapes.max()] = old.shapes[UNKNOWN_UNIT]
+    offsets = density.boundaries.offsets
     boundaries = replace(
         density.boundaries,
         weights=of_manners(density.boundaries.weights),
+        offsets=None if offsets is None else of_manners(offsets),
         shifts=of_manners(density.boundaries.shifts),
         log_durations=of_units(density.boundaries.log_durations),
     )
     density = replace(
         density,
         means=of_units(density.means),
-        families=parts.families,
-        whiteners=density.whiteners[families],
-        log_scales=density.log_scales[families],
+        families=parts.shapes,
+        whiteners=density.whiteners[groups],
+        log_scales=density.log_scales[groups],
         boundaries=boundaries,
     )
-    return replace(model, units=parts, density=density, transitions=np.zeros((parts.size, 3), np.float32))
+    return assembled(parts, density, model.front_end)

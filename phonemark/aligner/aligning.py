@@ -1,18 +1,24 @@
 """Aligning one speaker's utterances: search, adapt the means, refine the boundaries."""
 
 from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from phonemark.aligner.boundaries import manner_pairs
 from phonemark.aligner.gaussians import PartGaussians, adapted_means
+from phonemark.aligner.joints import with_joints
+from phonemark.aligner.refining import refine
 from phonemark.aligner.units import PhoneParts
 from phonemark.arrays import Floats, Ints
+from phonemark.lang.lexicon import Lexicon
 from phonemark.lang.symbols import SILENCE_ID
 from phonemark.search.model import AcousticModel
 from phonemark.search.phone_graph import NO_WORD
-from phonemark.search.segmentation import Segmentation
+from phonemark.search.segmentation import Segmentation, lists_phones
+
+ROUGH_ACOUSTIC_SHARE = 0.4  # of the acoustic scale; durations then pull a poor start into shape
+_SILENT_START = 12  # frames of silence that a word's own closure or catch explains
 
 
 def pieces_of(model: AcousticModel) -> tuple[PhoneParts, PartGaussians]:
@@ -21,7 +27,7 @@ def pieces_of(model: AcousticModel) -> tuple[PhoneParts, PartGaussians]:
 
 
 def from_phones(parts: PhoneParts, phones: Ints, edges: Floats, words: Ints) -> Segmentation:
-    """The phones with a silence added at each end. A stop's closure and release share its time evenly.
+    """The phones with a silence added at each end. The two parts of a phone share its time evenly.
 
     `edges` has len(phones) + 3 times in frames, as it bounds the two silences too.
     """
@@ -37,12 +43,20 @@ def from_phones(parts: PhoneParts, phones: Ints, edges: Floats, words: Ints) -> 
 def from_states(parts: PhoneParts, found: Segmentation, min_pause: float) -> Segmentation:
     """A search's segmentation into states, as one into whole parts.
 
-    A pause of under `min_pause` frames goes to the next phone.
+    A pause of under `min_pause` frames goes to the next phone. So does a somewhat longer one, if that phone
+    may start with silence.
     """
     edges = found.edges[found.phone_starts]
     is_pause = (found.phones == SILENCE_ID) & (found.words == NO_WORD)
     first, last = np.flatnonzero(~is_pause)[[0, -1]]
-    kept = ~is_pause | (np.diff(edges) >= min_pause)
+    if parts.version > 1:
+        following = [parts.sounds[phone] for phone in np.roll(found.phones, -1)]
+        needed = min_pause + _SILENT_START * np.array(
+            [each.is_closed or each.family == "vowel" for each in following]
+        )
+    else:
+        needed = np.full(len(is_pause), min_pause)
+    kept = ~is_pause | (np.diff(edges) >= needed)
     kept[:first] = kept[last + 1 :] = False
     bounds = np.concatenate([[0, edges[first]], edges[1:][kept], edges[-1:]])
     cut = from_phones(parts, found.phones[kept], bounds, found.words[kept])
@@ -50,6 +64,25 @@ def from_states(parts: PhoneParts, found: Segmentation, min_pause: float) -> Seg
     releases = np.flatnonzero((np.diff(found.places) == 0) & (np.diff(found.units) != 0)) + 1
     cut.edges[np.flatnonzero(np.diff(cut.places) == 0) + 1] = found.edges[releases]
     return cut
+
+
+def finds_joints(model: AcousticModel, lexicon: Lexicon) -> bool:
+    """A phone string lists every sound itself, and does not say where words meet."""
+    parts, density = pieces_of(model)
+    options = density.options
+    return parts.version > 1 and options.joints and options.phonetics and not lists_phones(lexicon)
+
+
+def refined(model: AcousticModel, feats: Floats, cut: Segmentation, joints: bool) -> Segmentation:
+    """With better boundaries, and if `joints` is set, with the joints that were said."""
+    parts, density = pieces_of(model)
+    return refine(parts, density, feats, with_joints(parts, cut) if joints else cut)
+
+
+def with_options(model: AcousticModel, **options: Any) -> AcousticModel:
+    """The same model with some of its `AlignerOptions` changed."""
+    _, density = pieces_of(model)
+    return replace(model, density=replace(density, options=replace(density.options, **options)))
 
 
 def adapted(model: AcousticModel, feats: list[Floats], cuts: list[Segmentation]) -> list[AcousticModel]:

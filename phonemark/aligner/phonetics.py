@@ -26,8 +26,11 @@ _LETTERS = {letter: manner for manner, letters in _MANNERS.items() for letter in
 _ARPABET = dict(
     pair.split(":")
     for pair in """aa:ɑ ae:æ ah:ʌ ao:ɔ aw:aʊ ax:ə axr:ɚ ay:aɪ ch:tʃ dh:ð dx:ɾ eh:ɛ er:ɝ ey:eɪ hh:h ih:ɪ ix:ɨ
-    iy:i jh:dʒ ng:ŋ ow:oʊ oy:ɔɪ r:ɹ sh:ʃ th:θ uh:ʊ uw:u y:j zh:ʒ""".split()  # noqa: SIM905
+    iy:i jh:dʒ ng:ŋ ow:oʊ oy:ɔɪ r:ɹ sh:ʃ th:θ uh:ʊ uw:u y:j zh:ʒ
+    ax-h:ə̥ el:l̩ em:m̩ en:n̩ eng:ŋ̩ hv:ɦ nx:n̆ q:ʔ ux:ʉ wh:ʍ epi:ʈ̚ pcl:p̚ tcl:t̚ kcl:k̚ bcl:b̚ dcl:d̚ gcl:g̚""".split()  # noqa: SIM905
 )
+_UNRELEASED = "\u031a"
+_RELEASE = " release"
 _MOST_UNREAD = 80  # phones that are each given a manner of their own; a table has a cell for each pair
 
 
@@ -40,9 +43,13 @@ class Sound(NamedTuple):
     marks: str = ""
 
     @property
-    def has_release(self) -> bool:
+    def is_closed(self) -> bool:
         """Whether it is a closure and then a burst, which no one spectrum describes."""
-        return self.manner in ("plosive", "affricate")
+        return self.manner in ("plosive", "voiced plosive", "affricate")
+
+    @property
+    def is_release(self) -> bool:
+        return self.manner.endswith(_RELEASE)
 
 
 def describe(phones: Sequence[str]) -> list[Sound]:
@@ -54,6 +61,21 @@ def describe(phones: Sequence[str]) -> list[Sound]:
     if sum(sound.family == "unread" for sound in sounds) > _MOST_UNREAD:
         return [sound._replace(manner="unread") if sound.family == "unread" else sound for sound in sounds]
     return sounds
+
+
+def steady_parts(sound: Sound, names_closures: bool) -> tuple[Sound, ...]:
+    """In the order of time: a stop's closure and release, a diphthong's two vowels, or else the sound itself.
+
+    Where closures are phones of their own, as ARPAbet's "tcl" is, a stop is its release alone.
+    """
+    if sound.family == "vowel" and sound.letters[0] != sound.letters[-1]:
+        return sound, sound._replace(letters=sound.letters[-1], marks="glide")
+    if not sound.is_closed or _UNRELEASED in sound.marks:
+        return (sound,)
+    family = "fricative" if sound.manner == "affricate" else "release"
+    release = Sound(family, *(label + _RELEASE for label in sound[1:]))
+    closure = _read(sound.letters[0])._replace(marks=sound.marks) if sound.manner == "affricate" else sound
+    return (release,) if names_closures else (closure, release)
 
 
 def _read(phone: str) -> Sound:

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from phonemark.aligner.aligning import from_phones
-from phonemark.aligner.phonetics import describe
 from phonemark.aligner.units import SILENCE_UNIT, PhoneParts
 from phonemark.arrays import Floats, Ints
 from phonemark.errors import InputError
@@ -50,7 +49,7 @@ def sorted_by_sound(parts: PhoneParts, units: Ints, feats: Floats) -> Ints:
     Each unit keeps its number of frames. Fricatives get the frames with the most hiss, which is the lowest
     first cepstrum. The other families, from stops to vowels, get ever louder frames.
     """
-    ranks = np.array([_LOUDNESS.get(sound.family, _LOUDNESS["sonorant"]) for sound in describe(parts.phones)])
+    ranks = np.array([_LOUDNESS.get(sound.family, _LOUDNESS["sonorant"]) for sound in parts.sounds])
     speech = np.flatnonzero(units != SILENCE_UNIT)
     labels = units[speech][np.argsort(ranks[parts.owners[units[speech]]], kind="stable")]
     by_tilt = speech[np.argsort(feats[speech, 1])]

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from phonemark.alignment.annotations import write_annotations
+from phonemark.alignment.suspect_words import gain_limit, suspect_words
 from phonemark.alignment.suspects import find_suspects
 from phonemark.alignment.tiers import Tiers, tiers_of
 from phonemark.alignment.timing import Timing
@@ -40,15 +41,17 @@ def write_alignment_dir(
     """
     timings = {key: result for key, result in results.items() if isinstance(result, Timing)}
     failures = [(key, reason) for key, reason in results.items() if key not in timings]
+    words = {key: lexicon.split(data.text[key]) for key in timings}
     suspects = [
         (key, f"{misfit:.3f}", why, " ".join(data.text[key])[:200])
-        for key, misfit, why in find_suspects(timings)
+        for key, misfit, why in find_suspects(timings, words)
     ]
     recordings = _by_recording(data, lexicon, timings, corrected or {})
 
     with regenerating(folder, ["textgrids/*.TextGrid"], _CORRECTED_IN_PLACE, "phones.ctm") as output:
         write_tsv(output.staging / "failed.tsv", ["utterance", "reason"], failures)
         write_tsv(output.staging / "suspects.tsv", ["utterance", "misfit", "reason", "transcript"], suspects)
+        _write_suspect_words(output.staging, data, timings, words)
         for recording, utterances in recordings.items():
             _write_recording(output.staging, data, recording, utterances, elan)
         _write_sheets(output.staging, data, recordings)
@@ -103,6 +106,20 @@ def _write_recording(
     if elan:
         linked = Path(source) if source and not source.endswith("|") else None
         write_annotations(folder / "elan" / f"{name}.eaf", duration, speakers, linked)
+
+
+def _write_suspect_words(
+    folder: Path, data: DataDir, timings: Mapping[str, Timing], words: Mapping[str, list[str]]
+) -> None:
+    limit = gain_limit(timings.values())
+    found = [(key, each) for key, timing in timings.items() for each in suspect_words(timing, limit)]
+    rows = []
+    for key, each in sorted(found, key=lambda pair: (-pair[1].gain, pair[0])):
+        origin = data.segments[key].start if key in data.segments else 0.0
+        times = f"{origin + each.start:.3f}", f"{origin + each.end:.3f}"
+        rows.append([key, each.position + 1, each.word(words[key]), each.kind, *times, f"{each.gain:.1f}"])
+    header = ["utterance", "position", "word", "kind", "start", "end", "score"]
+    write_tsv(folder / "suspect_words.tsv", header, rows)
 
 
 def _write_sheets(folder: Path, data: DataDir, recordings: Recordings) -> None:

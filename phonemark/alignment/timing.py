@@ -1,14 +1,24 @@
 """From a block of features and transcripts to timed phones, with a model of any kind."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from phonemark.adaptation.speakers import adapt_to
-from phonemark.aligner.aligning import adapted, from_states, pieces_of, shifted
+from phonemark.aligner.aligning import (
+    ROUGH_ACOUSTIC_SHARE,
+    adapted,
+    finds_joints,
+    from_states,
+    pieces_of,
+    refined,
+    shifted,
+    with_options,
+)
+from phonemark.aligner.checking import edit_gains
+from phonemark.aligner.joints import joints_as_pauses
 from phonemark.aligner.options import PauseOptions
-from phonemark.aligner.refining import refine
 from phonemark.aligner.units import PhoneParts
 from phonemark.alignment.confidence import frame_fit, phone_confidences, stable_points, worst_stretch
 from phonemark.arrays import Floats, Ints
@@ -38,6 +48,7 @@ class Timing:
     points: Floats
     confidences: Floats
     misfit: float  # of the speech on average, or of the worst stretch if that is far worse
+    edit_gains: Floats | None = None  # (words + 1) × edits, from an aligner; see `aligner.checking`
 
 
 def align_block(
@@ -58,7 +69,7 @@ def align_block(
             return None
 
     if isinstance(model.units, PhoneParts):
-        return _with_aligner(block, model, search, pauses.min_pause) | failures
+        return _with_aligner(block, model, search, pauses, finds_joints(model, lexicon)) | failures
     return _with_recogniser(block, model, search) | failures
 
 
@@ -77,28 +88,39 @@ def _with_recogniser(block: Block, model: AcousticModel, search: Searcher) -> di
 
 
 def _with_aligner(
-    block: Block, model: AcousticModel, search: Searcher, min_pause: float
+    block: Block, model: AcousticModel, search: Searcher, pauses: PauseOptions, joints: bool
 ) -> dict[str, Timing | str]:
-    """Twice: search, refine, and adapt to what was found. Then refine once more."""
-    parts = pieces_of(model)[0]
-    shortest = min_pause / Clock(model.front_end).shift  # frames
+    """Twice: search, refine, and adapt to what was found. Then finish, and check the words."""
+    parts, density = pieces_of(model)
+    shortest = pauses.min_pause / Clock(model.front_end).shift  # frames
     feats = block.by_key(block.feats)
+    # A segment's own mean would hold a wrong boundary where it is, so those come last.
+    loose = with_options(model, adapt_segments=False)
+    share = ROUGH_ACOUSTIC_SHARE if parts.version > 1 else 1.0
+    rough = with_options(loose, acoustic_scale=share * density.options.acoustic_scale)
     timings: dict[str, Timing | str] = {}
     for spoken in block.speaker_keys():
-        models = dict.fromkeys(spoken, model)
-        for _ in range(2):
+        models = dict.fromkeys(spoken, rough)
+        for with_joints in False, joints:
             cuts = {
-                key: refine(*pieces_of(own), feats[key], from_states(parts, Segmentation.of(path), shortest))
+                key: refined(
+                    own, feats[key], from_states(parts, Segmentation.of(path), shortest), with_joints
+                )
                 for key, own in models.items()
                 if (path := search(key, own, feats[key]))
             }
-            models = dict(
-                zip(cuts, adapted(model, [feats[key] for key in cuts], list(cuts.values())), strict=True)
-            )
+            frames = [feats[key] for key in cuts]
+            models = dict(zip(cuts, adapted(loose, frames, list(cuts.values())), strict=True))
         for key, own in models.items():
-            timings[key] = _timing(
-                own, feats[key], shifted(model, refine(*pieces_of(own), feats[key], cuts[key]))
-            )
+            close = with_options(own, adapt_segments=density.options.adapt_segments)
+            cuts[key] = refined(close, feats[key], cuts[key], joints)
+            if parts.version > 1:
+                cuts[key] = refined(close, feats[key], cuts[key], joints=False)
+        gains = edit_gains(parts, density, frames, list(cuts.values()))
+        for (key, own), own_gains in zip(models.items(), gains, strict=True):
+            cut = shifted(model, cuts[key])
+            cut = joints_as_pauses(parts, cut) if pauses.keeps_gaps else cut
+            timings[key] = replace(_timing(own, feats[key], cut), edit_gains=own_gains)
     return timings
 
 

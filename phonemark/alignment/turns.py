@@ -3,14 +3,15 @@
 import logging
 import os
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from phonemark.alignment.tiers import Tiers
 from phonemark.arrays import Floats
 from phonemark.errors import InputError
-from phonemark.io.audio import FULL_SCALE, audio_header, read_audio
+from phonemark.io.audio import FULL_SCALE, Audio, audio_header, read_audio
 from phonemark.io.channels import own_channels
 from phonemark.io.ctm import Interval
 from phonemark.io.names import name_parts
@@ -37,6 +38,12 @@ class Aligned(Protocol):
 
 
 Aligner = Callable[[Path | Floats, str], Aligned]  # of a whole file, or of samples within ±1, with their text
+
+
+class TurnSound(NamedTuple):
+    turn: Turn
+    utterance: Interval  # its times and text
+    sound: Callable[[], Path | Floats]  # as an `Aligner` takes it; it fails if the times are not in the audio
 
 
 class Recording(NamedTuple):
@@ -77,32 +84,40 @@ def turns_of(audio: Path, text: str, options: TranscriptOptions) -> list[Turn]:
 
 def align_turns(audio: Path, turns: Sequence[Turn], rate: int, align: Aligner) -> Recording:
     """`rate` is that of the samples for `align`. Of several turns, one that fails is only reported."""
-    duration = audio_header(audio)[1]
     speakers: dict[str, list[Tiers]] = {turn.speaker: [] for turn in turns}
     failures = 0
+    for turn, utterance, sound in turn_sounds(audio, turns, rate):
+        where = f"{audio}: {turn.speaker or 'the turn'} at {utterance.start:.2f} s" if turn.span else audio
+        try:
+            aligned = align(sound(), utterance.label)
+        except InputError as error:
+            if len(turns) == 1:
+                raise
+            log.warning("%s: is not aligned: %s", where, error)
+            speakers[turn.speaker].append(Tiers(utterance, [], [], [], []))
+            failures += 1
+            continue
+        for warning in aligned.warnings:
+            log.warning("%s: %s", where, warning)
+        speakers[turn.speaker].append(_placed(aligned, utterance))
+    return Recording(audio_header(audio)[1], speakers, failures)
+
+
+def turn_sounds(audio: Path, turns: Sequence[Turn], rate: int) -> Iterator[TurnSound]:
+    """Each channel is read once, for all its turns."""
+    duration = audio_header(audio)[1]
     for channel, own in _by_channel(audio, turns).items():
         is_whole = channel is None and all(turn.span is None for turn in own)
-        sound = None if is_whole else read_audio(audio, rate, channel)
+        whole = audio if is_whole else read_audio(audio, rate, channel)
         for turn in own:
             start, end = turn.span or (0.0, -1.0)
             end = duration if end < 0 else min(end, duration)
             utterance = Interval(start, end, " ".join((turn.text or "").split()))
-            where = f"{audio}: {turn.speaker or 'the turn'} at {start:.2f} s" if turn.span else audio
-            try:
-                aligned = align(
-                    sound.cut(start, end).samples / FULL_SCALE if sound else audio, utterance.label
-                )
-            except InputError as error:
-                if len(turns) == 1:
-                    raise
-                log.warning("%s: is not aligned: %s", where, error)
-                speakers[turn.speaker].append(Tiers(utterance, [], [], [], []))
-                failures += 1
-                continue
-            for warning in aligned.warnings:
-                log.warning("%s: %s", where, warning)
-            speakers[turn.speaker].append(_placed(aligned, utterance))
-    return Recording(duration, speakers, failures)
+            yield TurnSound(turn, utterance, partial(_cut, whole, start, end))
+
+
+def _cut(whole: Path | Audio, start: float, end: float) -> Path | Floats:
+    return whole if isinstance(whole, Path) else whole.cut(start, end).samples / FULL_SCALE
 
 
 def _is_file_name(text: str) -> bool:
