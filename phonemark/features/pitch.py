@@ -39,8 +39,12 @@ class Track(NamedTuple):
 
 def pitch_features(samples: Floats, rate: int, sizes: FrameSizes, count: int) -> Floats:
     """`count` frames × 3. The gain changes none of the columns, and the last two fade to 0 without voice."""
-    shift = sizes.shift / rate
-    log_pitch, periodicity, amplitude = track_pitch(samples, rate, sizes, count)
+    return pitch_columns(track_pitch(samples, rate, sizes, count), sizes.shift / rate)
+
+
+def pitch_columns(track: Track, shift: float) -> Floats:
+    """The same from a track, at `shift` seconds a frame."""
+    log_pitch, periodicity, amplitude = track
     recent = round(_MEAN_BEFORE / shift)
     peak = _trailing(amplitude, recent).max(axis=1)
     voicing = periodicity * amplitude / (amplitude + _QUIET * peak + 1e-9)
@@ -59,10 +63,19 @@ def pitch_features(samples: Floats, rate: int, sizes: FrameSizes, count: int) ->
 
 def pitch_context(shift: float) -> tuple[int, int]:
     """How many frames before and after its own a frame's columns depend on, at `shift` seconds a frame."""
+    before, after = np.add(track_context(shift), columns_context(shift)).tolist()
+    return before, after
+
+
+def columns_context(shift: float) -> tuple[int, int]:
+    """How many frames of the track, before and after its own, a frame's columns depend on."""
+    return round(_MEAN_BEFORE / shift), 1
+
+
+def track_context(shift: float) -> tuple[int, int]:
+    """How many frames' samples, before and after its own, a frame of the track depends on."""
     window = int(np.ceil(_WINDOW / 2 / shift))
-    before = round(_MEAN_BEFORE / shift) + max(round(_PATH_BEFORE / shift), 1)
-    after = round(_PATH_AFTER / shift) + 1
-    return before + window, after + window
+    return max(round(_PATH_BEFORE / shift), 1) + window, round(_PATH_AFTER / shift) + window
 
 
 def track_pitch(samples: Floats, rate: int, sizes: FrameSizes, count: int) -> Track:
