@@ -1,17 +1,18 @@
 """From samples as they come to frames, and to the news that a sound has begun."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from phonemark.arrays import Floats
-from phonemark.features.frames import frame_sizes
+from phonemark.features.frames import FrameSizes, frame_sizes
 from phonemark.features.frontend import FrontEnd
 from phonemark.features.normalize import normalized
-from phonemark.features.pitch import pitch_context
+from phonemark.features.pitch import Track, columns_context, pitch_columns, track_context, track_pitch
 from phonemark.io.audio import Audio
-from phonemark.live.sliding import NOTHING, Sliding, joined
+from phonemark.live.sliding import NOTHING, Chain, Sliding, joined
 
 _ROOT_CONTEXT = 5.0  # seconds, over which root cepstra take each band's mean
 _BACKGROUND_FRAMES = 200
@@ -19,14 +20,29 @@ _SMOOTHED_FRAMES = 5
 _ABOVE_BACKGROUND = 5.0  # as a ratio of energies
 
 
-def frames_of(front_end: FrontEnd) -> Sliding:
+def frames_of(front_end: FrontEnd) -> Sliding | Chain:
     """It takes samples at the front end's rate, and gives what `FrontEnd.compute` would."""
-    length, shift = frame_sizes(front_end, front_end.rate)
-    before, after = pitch_context(front_end.computed_shift_seconds) if front_end.pitch else (1, 0)
-    if front_end.compression:
-        before = round(_ROOT_CONTEXT / front_end.computed_shift_seconds)
-    return Sliding(
-        lambda samples: front_end.compute(Audio(samples, front_end.rate)), before, after, shift, length
+    rate, seconds = front_end.rate, front_end.computed_shift_seconds
+    length, shift = frame_sizes(front_end, rate)
+    spectral = replace(front_end, pitch=False)
+    before = round(_ROOT_CONTEXT / seconds) if front_end.compression else 1
+    if not front_end.pitch:
+        return Sliding(lambda samples: spectral.compute(Audio(samples, rate)), before, 0, shift, length)
+
+    # Tracking is costly and looks back a little. The columns are cheap and look back far.
+    def with_track(samples: Floats) -> Floats:
+        feats = spectral.compute(Audio(samples, rate))
+        sizes = FrameSizes(min(length, front_end.fft_size or length), shift)
+        return np.column_stack([feats, *track_pitch(samples, rate, sizes, len(feats))])
+
+    def with_columns(frames: Floats) -> Floats:
+        feats, track = np.hsplit(frames, [-len(Track._fields)])
+        return np.hstack([feats, pitch_columns(Track(*track.T), seconds)], dtype=np.float32)
+
+    track_before, track_after = track_context(seconds)
+    return Chain(
+        Sliding(with_track, max(before, track_before), track_after, shift, length),
+        Sliding(with_columns, *columns_context(seconds)),
     )
 
 

@@ -25,7 +25,7 @@ _LONGEST_UTTERANCE = 30.0
 _ENDING_PAUSES = {0.0: 0.7, 15.0: 0.25, _LONGEST_UTTERANCE: 0.0}  # for an utterance of at least that length
 _WORDLESS_PAUSE = 1.5
 
-_MORE_ACTIVE = 3  # times the graph's max_active, where acoustic look-ahead did much of the pruning
+_MORE_ACTIVE = 2  # times the graph's max_active, where acoustic look-ahead did much of the pruning
 
 
 class LiveRecogniser:

@@ -1,6 +1,7 @@
 """Applying a function of a whole sequence to one that comes piece by piece."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,6 +42,19 @@ class Sliding:
         """The rest. Where spans do not overlap, `compute` fills out a last one that is short."""
         least = self._span if self._span > self._step else 1
         return self._compute(self._held)[self._given :] if len(self._held) >= least else NOTHING
+
+
+class Chain(NamedTuple):
+    """The outputs of one are the inputs of the other."""
+
+    first: Sliding
+    second: Sliding
+
+    def push(self, inputs: Floats) -> Floats:
+        return self.second.push(self.first.push(inputs))
+
+    def finish(self) -> Floats:
+        return joined(self.second.push(self.first.finish()), self.second.finish())
 
 
 def joined(*parts: Floats) -> Floats:
