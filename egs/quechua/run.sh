@@ -8,6 +8,7 @@ systems="sat tdnn" # or any other recognisers
 effort=normal      # how much the network tdnn may cost: quick, normal or thorough
 encoder=           # a Whisper or an ONNX model, for the features of tdnn; see docs/encoders.md
 from=              # a trained tdnn to start from
+utterances=0       # train on only so many, evenly spread; 56 are ten minutes
 further_text=false # let the language model learn from the corpus's 295,000 words of written Quechua too
 pieces=auto        # of words, so that any word can be written: auto, beside, alone or none
 lattices=false     # keep the test data's lattices, and give its words confidences
@@ -18,7 +19,12 @@ start_recipe corpus encoder from
 if stage 0 "Get the corpus"; then
   [ -z "$encoder" ] || describe-encoder --print-args=false "$encoder" # so that a fault shows at once
   local/prepare_quechua.py --print-args=false --corpus="$corpus" data/local
-  steps/import_data.sh data/local/train data/train_all
+  train=data/local/train
+  if [ "$utterances" != 0 ]; then
+    train=data/local/train_part
+    utils/subset_data_dir.py --print-args=false --count="$utterances" data/local/train $train
+  fi
+  steps/import_data.sh $train data/train_all
   steps/import_data.sh --like data/train_all data/local/test data/test
   announce_time data/train_all
 fi

@@ -49,8 +49,13 @@ def within_20_ms(work: Path) -> float:
 AN4_PHONES = "egs/an4/run.sh --task phones"
 DIGITS = "egs/fsdd/run.sh --systems plsl"
 RUNS = {
-    "mini-librispeech": Run("egs/mini_librispeech/run.sh", error("sat/decode_test_words"), 0.5),
-    "quechua": Run("egs/quechua/run.sh", character_error("sat/decode_test_words"), 1.0),
+    "mini-librispeech": Run("egs/mini_librispeech/run.sh --systems sat", error("sat/decode_test_words"), 0.5),
+    "mini-librispeech-tdnn": Run(
+        "egs/mini_librispeech/run.sh --systems tdnn", error("tdnn/decode_test_words"), 0.5
+    ),
+    "quechua": Run("egs/quechua/run.sh --systems sat", character_error("sat/decode_test_words"), 1.0),
+    "quechua-tdnn": Run("egs/quechua/run.sh --systems tdnn", character_error("tdnn/decode_test_words"), 1.0),
+    "an4-tdnn": Run("egs/an4/run.sh --systems tdnn", error("tdnn/decode_test_words"), 0.8),
     "an4-sat": Run("egs/an4/run.sh --systems sat", error("sat/decode_test_words"), 0.8),
     "an4-net": Run("egs/an4/run.sh --systems net", error("net/decode_test_words"), 0.8),
     "an4-phones-sat": Run(f"{AN4_PHONES} --systems sat", error("sat/decode_test_phones_bigram"), 1.0),
