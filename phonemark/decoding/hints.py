@@ -22,7 +22,6 @@ from phonemark.search.phone_graph import NO_WORD, PhoneArc, PhoneGraph
 from phonemark.search.recovery import phone_graph_of
 
 log = logging.getLogger(__name__)
-_STRENGTH = 0.0  # a hint's log probability, above that of an average word
 _MOST_SHARE = 0.3  # of the probability, for all hints together
 
 
@@ -42,7 +41,7 @@ def with_hints(graph: DecodingGraph, units: Units, lexicon: Lexicon, hints: Iter
         log.warning("there is no hint to use")
         return graph
 
-    log_prob = min(usual_log_prob(grammar) + _STRENGTH, math.log(_MOST_SHARE / len(phrases)))
+    log_prob = min(usual_log_prob(grammar), math.log(_MOST_SHARE / len(phrases)))
     hinted = replace(graph, grammar=favoured(grammar, phrases, log_prob))
     if new:
         log.info("adding %d words to the graph", len(new))

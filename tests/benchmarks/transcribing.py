@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Word error, speed and memory on one long recording and live, against the same clips alone.
 
-The clips are joined by pauses of 0.3 to 2 s, in turns of one to four clips of a speaker. "clips" gives each
-file alone and each speaker's together. "long" runs `phonemark transcribe` on the whole. "live" feeds the
-whole to a stream in pieces of 100 ms, and "live-clips" each clip to a stream of its own.
+The clips are joined by pauses of 0.3 to 2 s, in turns of one to four clips of a speaker. "long" runs
+`phonemark transcribe` on the whole, and "live" feeds it to a stream in pieces of 100 ms. "speakers" gives
+each speaker's clips together, "live-clips" each clip to a stream of its own, and "alone" each by itself.
 
 A word is shown when the stream first has it within two places of its final one. Its delay counts from its
 end in a forced alignment, and includes the time that the computing takes.
@@ -50,11 +50,14 @@ def join(data, minutes, noise, path):
     return places
 
 
-def report_clips(model, data):
+def report_alone(model, data):
     alone = {
         key: model.transcribe(data.audio(key, RATE).samples / 32768, rate=RATE).split() for key in data.text
     }
     print(f"each clip alone: {count_errors(data.text, alone).rate:.2f}% word error")
+
+
+def report_speakers(model, data):
     together = {}
     for keys in data.spk2utt.values():
         texts = model.transcribe_speaker([data.audio(key, RATE).samples / 32768 for key in keys], rate=RATE)
@@ -144,7 +147,7 @@ def report_live_clips(model, data):
 tool = Tool(__doc__)
 tool.option("--minutes", 60.0, "of the recording")
 tool.option("--noise", 3.0, "in the pauses, at the scale of 16-bit samples; 0 is digital silence")
-tool.option("--parts", "clips long live live-clips", "what to measure")
+tool.option("--parts", "long live speakers live-clips alone", "what to measure")
 tool.option("--nj", 2, "jobs for the long recording")
 tool.argument("model", "exp/<system> or an exported file")
 tool.argument("data", "data dir with text and speakers")
@@ -160,12 +163,15 @@ if __name__ == "__main__":
         print(f"{len(places)} clips, {sum(map(len, data.text.values()))} words")
         model = phonemark.load(args.model)
         parts = args.parts.split()
-        if "clips" in parts:
-            report_clips(model, data)
         if "long" in parts:
             report_long(args.model, data, places, path, args.nj)
         if "live" in parts:
             said = [word for key in places for word in data.text[key]]
             report_live(model, said, true_times(model, data, places), soundfile.read(path, dtype="int16")[0])
-        if "live-clips" in parts:
-            report_live_clips(model, data)
+        for part, report in (
+            ("speakers", report_speakers),
+            ("live-clips", report_live_clips),
+            ("alone", report_alone),
+        ):
+            if part in parts:
+                report(model, data)
