@@ -83,7 +83,7 @@ class Shampoo:
         self.momentum += gradient
         ahead = gradient + _MOMENTUM * self.momentum  # as Nesterov does
         direction = self.rows.inverse_root @ ahead @ self.columns.inverse_root
-        # A direction that is new since the roots were found is not whitened, and a step along it would diverge.
+        # A direction that is newer than the roots is not whitened, and a full step along it would diverge.
         sharpness = _largest_singular_value(direction) / max(direction.shape) ** 0.5
         direction *= _SHAMPOO_SIZE * rate / max(_size(direction), sharpness / _SHARPEST)
         weights *= 1 - rate * decay
