@@ -23,9 +23,10 @@ _SCALE = 0.25  # of log likelihoods
 _LEAST_LIKELIHOOD = 0.1  # beside the best phone's, so that a wrong word does not lose the place
 _JUMP = 1e-9  # the probability of going to any one place
 _LONGEST_GAP = 5 * FRAME_RATE  # between the anchors of one passage
-_LONGEST_FILLED_GAP = (
-    10 * FRAME_RATE
-)  # if it has about as much text as the speaker's pace leads one to expect
+_LONGEST_FILLED_GAP = 10 * FRAME_RATE  # if it has about as much text as the speaker's pace suggests
+_FILLED = 0.5, 1.4  # the least and the most of that
+_FASTEST_PACE = 0.2  # phones a frame
+_SPARE_PHONES = 10  # beyond that pace, for an extra word or two
 _LEAST_ANCHORED = 5  # word ends in a row; fewer may be chance
 _PASSAGE = 15 * FRAME_RATE  # a passage ends at the clearest pause between this length and twice it
 
@@ -109,8 +110,8 @@ def _runs(utterance: Utterance, anchors: Array) -> list[Array]:
     """Stretches of anchors between which there is little time, and no more text than can be said in it."""
     frames = np.diff(anchors["frame"])
     phones = np.diff(utterance.word_starts[anchors["words"]])
-    is_filled = (phones > 0.5 * utterance.pace * frames) & (phones < 1.4 * utterance.pace * frames)
-    longest = np.where(is_filled, _LONGEST_FILLED_GAP, _LONGEST_GAP)
-    breaks = (frames > longest) | (phones < 0) | (phones > frames / 5 + 10)
+    least, most = np.outer(_FILLED, utterance.pace * frames)
+    longest = np.where((least < phones) & (phones < most), _LONGEST_FILLED_GAP, _LONGEST_GAP)
+    breaks = (frames > longest) | (phones < 0) | (phones > _FASTEST_PACE * frames + _SPARE_PHONES)
     runs = np.split(anchors, np.flatnonzero(breaks) + 1)
     return [run for run in runs if len(np.unique(run["words"])) >= _LEAST_ANCHORED]

@@ -18,7 +18,7 @@ FRAME_RATE = 100  # frames a second
 BLOCK = 60 * FRAME_RATE  # frames that are placed in the text at once
 _PACES = 0.05, 0.17  # the slowest and the fastest speech
 _PIECE_SECONDS = 20  # of audio that is analysed, and normalised, at once
-_FRAME_OVERHANG = 0.015  # seconds by which a frame's window is longer than its shift
+_OVERLAP = 0.03  # seconds; a piece's last frames reach into the next
 _PRIOR_FRAMES = 200  # of the whole utterance's mean, which steadies that of a piece with little speech
 _DEEPEST_QUIET = 55.0  # below the loud frames, in units of the zeroth cepstrum: about 50 dB
 
@@ -75,7 +75,7 @@ def read_cepstra(data: DataDir, key: str, rate: int) -> Floats:
     pieces = []
     for time in np.arange(start, max(end - 1, start + 1e-3), _PIECE_SECONDS):
         is_last = time + _PIECE_SECONDS >= end - 1
-        piece = Segment(recording, time, end if is_last else time + _PIECE_SECONDS + 2 * _FRAME_OVERHANG)
+        piece = Segment(recording, time, end if is_last else time + _PIECE_SECONDS + _OVERLAP)
         cepstra = front_end.compute(replace(data, segments={key: piece}).audio(key, rate))
         pieces.append(cepstra if is_last else cepstra[: _PIECE_SECONDS * FRAME_RATE])
     joined = np.concatenate(pieces)

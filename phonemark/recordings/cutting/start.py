@@ -85,6 +85,7 @@ def _by_kind_of_sound(blocks: Sequence[Block], phones: list[str], random: np.ran
         for phone, (name, sound) in enumerate(zip(phones, describe(phones), strict=True))
     ]
     parts = PhoneParts.of(names, shortest=1)
+    families = np.unique([sound.family for sound in parts.sounds], return_inverse=True)[1]  # of each phone
     stats = []
     for utterance, start in blocks:
         feats = utterance.feats(start, start + BLOCK)
@@ -92,8 +93,8 @@ def _by_kind_of_sound(blocks: Sequence[Block], phones: list[str], random: np.ran
         units[pauses(feats[:, 0])] = SILENCE_UNIT
         sonority = feats[:, 0] + 0.5 * feats[:, 1]  # loudness, but not that of a hiss
         dealt = sorted_by_sound(parts, units, np.column_stack([sonority, feats[:, 1]]))
-        stats.append(sum_by_label(powers(feats), parts.families[dealt], parts.families.max() + 1))
-    return np.asarray(np.sum(stats, axis=0)[parts.families[parts.first[:-1]]])
+        stats.append(sum_by_label(powers(feats), families[parts.owners[dealt]], families.max() + 1))
+    return np.asarray(np.sum(stats, axis=0)[families])
 
 
 def _sample(block: Block, phone_count: int, reach: int) -> _Sample:
