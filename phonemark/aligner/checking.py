@@ -76,6 +76,7 @@ def _utterance_gains(
     firsts = np.searchsorted(cut.words[spoken], np.arange(count + 1))  # of each word, among the spoken
     starts = np.append(edges[spoken], edges[-1])
     ends = np.append(0, edges[spoken + 1])
+    lengths = np.diff(edges)
     is_unknown = cut.phones == UNKNOWN_ID
     gains = np.full((count + 1, len(EDITS)), NEVER)
     for word in range(count + 1):
@@ -86,7 +87,7 @@ def _utterance_gains(
         first = max(ends[bounds[0]], starts[bounds[0]] - _MOST_PAUSE)
         last = min(starts[bounds[-1]], ends[bounds[-1]] + _MOST_PAUSE)
         window = frames[first:last]
-        longest = max(2 * _LONGEST_FREE, np.diff(edges)[places].max())
+        longest = max(2 * _LONGEST_FREE, lengths[places].max())
         written = Phones(_totals(window, in_context[places]), _duration_scores(expected[places], longest))
         free = _totals(window, free_means)
         any_phone = best_phones(Phones(free[1:], free_durations))
