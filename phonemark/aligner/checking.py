@@ -39,7 +39,7 @@ def edit_gains(
     boundaries = density.boundaries
     if templates is None or not cuts:
         return [None] * len(cuts)
-    frames = [wide_frames(each, boundaries.cepstra) @ templates.projection for each in feats]
+    frames: list[Floats] = [wide_frames(each, boundaries.cepstra) @ templates.projection for each in feats]
     means = speaker_means(parts, templates, frames, cuts)
     usual = np.log(np.bincount(parts.owners, np.exp(boundaries.log_durations[: parts.gap])) / STRIDE)
     common = (

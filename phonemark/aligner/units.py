@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -63,7 +64,7 @@ class PhoneParts:
         new = np.arange(fresh.first[len(self.phones)], fresh.first[-1])
         part = np.arange(end) - self.first[self.owners]
         same = np.minimum(fresh.first[self.owners] + part, fresh.first[self.owners + 1] - 1)
-        arrays = {"shortest": np.insert(self.shortest, end, fresh.shortest[new])}
+        arrays: dict[str, Any] = {"shortest": np.insert(self.shortest, end, fresh.shortest[new])}
         for level in _LEVELS:
             old_groups = getattr(self, level)
             fresh_groups = getattr(fresh, level)
