@@ -132,22 +132,20 @@ def tune(
         if max(map(abs, best)) <= _REACH:
             break
 
-    def chosen(by: DecodingGraph) -> dict[str, Chosen]:
-        risk = by.options.minimum_risk
-        return {key: choose_words(lattice, by, risk) for key, lattice in development.under(weights)}
+    def chosen(minimum_risk: bool) -> dict[str, Chosen]:
+        return {
+            key: choose_words(lattice, graph, minimum_risk) for key, lattice in development.under(weights)
+        }
 
-    answers = chosen(graph)
+    answers = chosen(minimum_risk=False)
     if rates[weights] / 100 * sum(map(len, development.references.values())) >= _ENOUGH_ERRORS:
+        safest = chosen(minimum_risk=True)
+        rate = development.error_rate({key: each.words for key, each in safest.items()})
+        log.info("minimum risk: %.2f%% errors", rate)
         needed_gain = 0 if graph.for_running_speech else _CLEAR_GAIN  # there it nearly always pays a little
-        to_beat = (1 - needed_gain) * rates[weights]
-        # Minimum risk leaves out doubtful letters, which a lower penalty makes up for.
-        for less in (0.0, _PIECE_PENALTY_STEP, 2 * _PIECE_PENALTY_STEP) if graph.is_of_letters else (0.0,):
-            tried = graph.with_options(minimum_risk=True, insertion_penalty=weights.insertion_penalty - less)
-            safest = chosen(tried)
-            rate = development.error_rate({key: each.words for key, each in safest.items()})
-            log.info("minimum risk, penalty %g: %.2f%% errors", tried.options.insertion_penalty, rate)
-            if rate < to_beat:
-                graph, answers, to_beat = tried, safest, rate
+        if rate < (1 - needed_gain) * rates[weights]:
+            graph = graph.with_options(minimum_risk=True)
+            answers = safest
     graph.calibration = fit_calibration(
         (each.scored_by(as_scored), references[key]) for key, each in answers.items()
     )

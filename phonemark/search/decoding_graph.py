@@ -56,12 +56,6 @@ class DecodingGraph:
         return len(self.graph.states) > _MANY_STATES
 
     @cached_property
-    def is_of_letters(self) -> bool:
-        """Whether its words are built from pieces that are mostly single letters."""
-        lengths = [len(token.strip(pieces.MARK)) for token in self.grammar.words] if self.has_pieces else []
-        return 2 * lengths.count(1) > len(lengths)
-
-    @cached_property
     def look_ahead(self) -> LookAhead | None:
         return LookAhead.of(self.word_ranges, self.grammar) if self.word_ranges else None
 
