@@ -86,8 +86,13 @@ def saving(page):
     page.locator("#saving", has_text="aved").wait_for()
 
 
+def box_of(locator):
+    """The page may draw the element anew between finding and measuring it, which gives no box."""
+    return next(box for _ in range(100) if (box := locator.bounding_box()))
+
+
 def drag(page, boundary, pixels):
-    box = boundary.bounding_box()
+    box = box_of(boundary)
     x = box["x"] + box["width"] / 2
     y = box["y"] + box["height"] / 2
     with saving(page):

@@ -39,6 +39,12 @@ choose_systems() {
   [ ${#systems[@]} -gt 0 ] || die "--systems names none of $2"
 }
 
+# has_closed_vocabulary TEXT: whether it has under 1,000 different words, and under 3% of its words occur once.
+has_closed_vocabulary() {
+  [ -f "$1" ] && LC_ALL=C awk '{ for (n = 2; n <= NF; n++) { uses[$n]++; words++ } }
+    END { for (word in uses) { kinds++; once += uses[word] == 1 }; exit !(kinds < 1000 && once < 0.03 * words) }' <"$1"
+}
+
 # announce_time DATA: say how long a run that trains tdnn on that data dir will take.
 announce_time() {
   [[ " ${systems[*]} " != *" tdnn "* ]] ||

@@ -38,8 +38,10 @@ case $task in
   align) allowed="$RECOGNISERS aligner" best=aligner ;;
   *) die "--task must be phones, words, isolated or align, not '$task'" ;;
 esac
-[[ -z $from$encoder || $task != phones ]] || best="sat tdnn"
-[ -f "$train/wav.scp" ] || best=${best/tdnn/net} # tdnn needs the audio
+# net wins on a small, closed vocabulary, and needs no audio. The options of tdnn ask for that one.
+if has_closed_vocabulary "$train/text"; then best=${best/tdnn/net}; fi
+[[ -z $from$encoder && $effort == normal ]] || best=${best/net/tdnn}
+[ -f "$train/wav.scp" ] || best=${best/tdnn/net}
 choose_systems "${systems:-$best}" "$allowed"
 [ -z "$lm_text" ] || [[ -z $lm && $task =~ ^(words|phones)$ ]] ||
   die "--lm-text is for the tasks words and phones, and does not go with --lm; mix-arpa joins two models"

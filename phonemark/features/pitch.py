@@ -61,12 +61,6 @@ def pitch_columns(track: Track, shift: float) -> Floats:
     return np.column_stack([voicing, is_voiced * (log_pitch - mean), slope]).astype(np.float32)
 
 
-def pitch_context(shift: float) -> tuple[int, int]:
-    """How many frames before and after its own a frame's columns depend on, at `shift` seconds a frame."""
-    before, after = np.add(track_context(shift), columns_context(shift)).tolist()
-    return before, after
-
-
 def columns_context(shift: float) -> tuple[int, int]:
     """How many frames of the track, before and after its own, a frame's columns depend on."""
     return round(_MEAN_BEFORE / shift), 1

@@ -52,7 +52,8 @@ class Mender:
 
     @cached_property
     def _bundle(self) -> Bundle:
-        return open_bundle(self._system)
+        bundle = open_bundle(self._system)
+        return replace(bundle.aligner, lexicon=bundle.lexicon) if bundle.aligner else bundle
 
     @cached_property
     def _lexicon(self) -> Lexicon:

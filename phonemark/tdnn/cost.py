@@ -11,7 +11,7 @@ from phonemark.tdnn.layers import SpectrumConvolution
 from phonemark.tdnn.network import Tdnn
 from phonemark.tdnn.options import ShapeOptions, TdnnOptions
 
-EFFICIENCY = 0.55  # the share of the machine's rate at which training does its products
+EFFICIENCY = 0.5  # the share of the machine's rate at which training does its products
 _SIDE = 512
 _FILTER_BANKS = FrontEnd(type="fbank", num_mel_bins=40, delta_order=0, stack_frames=3)
 

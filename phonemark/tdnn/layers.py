@@ -213,7 +213,7 @@ class Output:
 
     def doubled(self, random: np.random.Generator) -> "Output":
         """With a second, untrained score for each unit, after the first ones."""
-        second = Output.untrained(*self.matrix.shape, random)
+        second = Output.untrained(len(self.matrix), len(self.bias), random)
         return Output(np.hstack([self.matrix, second.matrix]), np.hstack([self.bias, second.bias]))
 
     def halved(self) -> "Output":

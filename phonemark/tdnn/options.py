@@ -5,7 +5,6 @@ from operator import mul
 from typing import NamedTuple
 
 from phonemark.errors import InputError
-from phonemark.io.modelfile import stored
 from phonemark.option import option
 
 
@@ -51,7 +50,6 @@ class ShapeOptions:
         )
 
 
-@stored("tdnn-options")
 @dataclass(frozen=True)
 class TdnnOptions:
     effort: str = option("normal", _EFFORT_HELP, *_EFFORTS)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phonemark.arrays import Floats, Ints
+from phonemark.arrays import Ints
 from phonemark.errors import InputError
 from phonemark.features.frontend import FrontEnd
 from phonemark.io.tables import RandomAccessTable, read_table
@@ -91,7 +91,7 @@ def read_alignment_table(rspecifier: str) -> dict[str, Alignment]:
     return {key: Alignment.from_pairs(pairs) for key, pairs in read_table(rspecifier)}
 
 
-def _starts_of_halves(alignment: Alignment, units: Units) -> Floats:
+def _starts_of_halves(alignment: Alignment, units: Units) -> Ints:
     """In its own frames. A phone is cut where the first half of its states end, at its stable point."""
     states = len(units.states(Triphone(SILENCE_ID, SILENCE_ID, SILENCE_ID)))
     visits = alignment.visits

@@ -3,6 +3,7 @@
 
 phonemark and viter train on the corpus itself with its dictionary. pocketsphinx brings its pretrained US
 English model, and gets the same dictionary in its own phones. Each runs in a process of its own.
+viter is no dependency: `pip install viter==0.5.1` first.
 
 Example:
   . ./path.sh && tests/benchmarks/aligners.py /tmp/aligners

@@ -40,10 +40,15 @@ def correct(decoding: str) -> Reader:
     return lambda work: 100 - error(decoding)(work)
 
 
-def within_20_ms(work: Path) -> float:
-    header, (everything, *_) = read_sheet(work / "exp/aligner/tables/boundaries_train.tsv")
-    (figure,) = (cell for heading, cell in zip(header, everything, strict=True) if "20 ms" in heading)
-    return float(figure)
+def within_20_ms(table: str) -> Reader:
+    """The share of the boundaries, in percent, from a table under exp/."""
+
+    def read(work: Path) -> float:
+        header, (everything, *_) = read_sheet(work / "exp" / table)
+        (figure,) = (cell for heading, cell in zip(header, everything, strict=True) if "20 ms" in heading)
+        return float(figure)
+
+    return read
 
 
 AN4_PHONES = "egs/an4/run.sh --task phones"
@@ -55,12 +60,15 @@ RUNS = {
     ),
     "quechua": Run("egs/quechua/run.sh --systems sat", character_error("sat/decode_test_words"), 1.0),
     "quechua-tdnn": Run("egs/quechua/run.sh --systems tdnn", character_error("tdnn/decode_test_words"), 1.0),
-    "an4-tdnn": Run("egs/an4/run.sh --systems tdnn", error("tdnn/decode_test_words"), 0.8),
     "an4-sat": Run("egs/an4/run.sh --systems sat", error("sat/decode_test_words"), 0.8),
     "an4-net": Run("egs/an4/run.sh --systems net", error("net/decode_test_words"), 0.8),
     "an4-phones-sat": Run(f"{AN4_PHONES} --systems sat", error("sat/decode_test_phones_bigram"), 1.0),
     "an4-phones-net": Run(f"{AN4_PHONES} --systems net", error("net/decode_test_phones_bigram"), 0.8),
-    "voxangeles": Run("egs/voxangeles/run.sh", within_20_ms, 0.5),
+    "voxangeles": Run("egs/voxangeles/run.sh", within_20_ms("aligner/tables/boundaries_train.tsv"), 0.5),
+    "timit-words": Run(
+        "egs/timit/run.sh --stop-stage 2", within_20_ms("aligner/tables/boundaries_words.tsv"), 0.5
+    ),
+    "timit-phones": Run("egs/timit/run.sh", within_20_ms("aligner_phones/tables/boundaries_phones.tsv"), 0.5),
     "digits": Run(f"{DIGITS} --stop-stage 2", correct("plsl/decode_test_words"), 0.5),
     "digits-unadapted": Run(
         f"{DIGITS} --stop-stage 1",

@@ -4,7 +4,7 @@ from scipy.signal import lfilter
 
 from phonemark.features.frames import FrameSizes
 from phonemark.features.frontend import FrontEnd
-from phonemark.features.pitch import pitch_context, track_pitch
+from phonemark.features.pitch import columns_context, track_context, track_pitch
 from phonemark.features.prior import SpeakerPrior
 from phonemark.io.audio import Audio, read_audio
 
@@ -79,7 +79,7 @@ def test_the_columns_tell_voice_height_and_slope_whatever_the_gain_and_the_regis
 def test_a_frame_depends_on_a_bounded_stretch(shift):
     random = np.random.default_rng(2)
     samples = np.concatenate([voice(np.full(800, random.uniform(80, 300)), 8000, noise=1) for _ in range(40)])
-    before, after = pitch_context(shift / 1000)
+    before, after = np.add(track_context(shift / 1000), columns_context(shift / 1000))
     assert after * shift <= 80
     whole = columns(samples, frame_shift=shift)
     for frame in range(before + 5, before + 60, 6):

@@ -1,6 +1,7 @@
 """The system tdnn, through egs/custom and its tools."""
 
 import re
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -39,7 +40,7 @@ def work(recipe):
     return folder
 
 
-def test_it_is_the_default_and_learns_the_words_and_their_times(work, synthetic_corpus):
+def test_it_learns_the_words_and_their_times(work, synthetic_corpus):
     assert (work / "exp/best").resolve().name == "tdnn" and not (work / "exp/net").exists()
     assert error_rate(work) < 5 and error_rate(work, "dev") < 10
     truth = read_ctm(synthetic_corpus / "test/phones.ctm")
@@ -47,6 +48,16 @@ def test_it_is_the_default_and_learns_the_words_and_their_times(work, synthetic_
     assert np.median([abs(words[0].start - truth[key][1].start) for key, words in found.items()]) < 0.06
     early, final = (read_model(work / f"exp/tdnn/{name}.mdl").density for name in ("trained", "final"))
     assert 0 < early.steps < final.steps
+
+
+@pytest.mark.parametrize("is_closed", [True, False])
+def test_it_is_the_default_unless_the_vocabulary_is_closed(root, run, synthetic_corpus, tmp_path, is_closed):
+    train = shutil.copytree(synthetic_corpus / "train", tmp_path / "train")
+    if not is_closed:
+        lines = (train / "text").read_text().splitlines()
+        (train / "text").write_text("".join(f"{line} {'a' * (1 + n)}\n" for n, line in enumerate(lines)))
+    done = run(root / "egs/custom/run.sh", "--train", train, "--stop-stage", "0", "--work", tmp_path / "work")
+    assert ("will take about" in done.stderr) != is_closed
 
 
 def test_a_pipe_of_tools_and_the_api_recognise_what_the_recipe_does(work, run, synthetic_corpus):

@@ -5,7 +5,7 @@ import io
 import pytest
 import soundfile
 from playwright.sync_api import expect
-from reviewing import chromium, drag, drawn, find_chromium, long_recording, saving, serving
+from reviewing import box_of, chromium, drag, drawn, find_chromium, long_recording, saving, serving
 
 pytestmark = pytest.mark.skipif(not find_chromium(), reason="there is no Chromium on PATH")
 expect.set_options(timeout=30_000)
@@ -52,13 +52,14 @@ def test_dragging_saves_and_survives_a_reload(visit, served):
     before = served.ask("utterance", key="ann-take_0")
     page = visit("ann-take_0")
     pixels_a_second = page.locator("#timeline").bounding_box()["width"] / before["end"]
-    old_x = page.locator(".boundary").nth(1).bounding_box()["x"]
+    old_x = box_of(page.locator(".boundary").nth(1))["x"]
     drag(page, page.locator(".boundary").nth(1), 15)
     (fixed,) = served.ask("utterance", key="ann-take_0")["fixed"]
     assert fixed == pytest.approx(before["words"][1][1][1][0] + 15 / pixels_a_second, abs=0.002)
 
     page.reload()
-    assert page.locator(".boundary.is-fixed").bounding_box()["x"] == pytest.approx(old_x + 15, abs=1)
+    drawn(page)
+    assert box_of(page.locator(".boundary.is-fixed"))["x"] == pytest.approx(old_x + 15, abs=1)
     press(page, "Control+z")
     assert served.ask("utterance", key="ann-take_0")["words"] == before["words"]
     expect(page.locator(".boundary.is-fixed")).to_have_count(0)
