@@ -67,7 +67,8 @@ def adapted(
     if graph and graph.options.adapt_means and model.adaptation and isinstance(model.density, Mixtures):
         densities = list(speakers_mixtures(block, model))
     if graph and graph.for_running_speech:
-        quick = {id(each): _shortlisted(each, model, _LAST_SHORTLIST) for each in densities}
+        distinct = {id(each): each for each in densities}
+        quick = {key: _shortlisted(each, model, _LAST_SHORTLIST) for key, each in distinct.items()}
         densities = [quick[id(each)] for each in densities]
     return list(map(Utterance, block.split(model_feats(block, model)), densities))
 

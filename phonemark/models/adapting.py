@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from phonemark.adaptation.enlarging import accumulate_density
 from phonemark.adaptation.speakers import frame_weights
 from phonemark.aligner.adapting import adapt_aligner
 from phonemark.aligner.units import PhoneParts
@@ -23,10 +24,8 @@ from phonemark.lang.rules import Rules
 from phonemark.models.bundle import Bundle
 from phonemark.models.refit import align_adapting
 from phonemark.search.model import AcousticModel
-from phonemark.training.alignments import frame_units
 from phonemark.training.blocks import Block
 from phonemark.training.corpus import Corpus
-from phonemark.training.viterbi import model_feats
 
 log = logging.getLogger(__name__)
 _PASSES = 2
@@ -55,9 +54,8 @@ def adapt_for_aligning(
 
 
 def accumulate_means(block: Block, model: AcousticModel, lexicon: Lexicon) -> Floats:
-    assert isinstance(model.density, Mixtures)
     align_adapting(block, model, lexicon)
-    return model.density.accumulate(model_feats(block, model), frame_units(block, model.units))
+    return accumulate_density(block, model)
 
 
 def acoustic_model_of(bundle: Bundle, name: str) -> AcousticModel:

@@ -9,7 +9,7 @@ import numpy as np
 from phonemark.arrays import Ints
 from phonemark.errors import InputError
 from phonemark.features.frontend import FrontEnd
-from phonemark.io.tables import RandomAccessTable, read_table
+from phonemark.io.tables import RandomAccessTable
 from phonemark.lang.symbols import SILENCE_ID
 from phonemark.search.alignment import FRAMES, POSITION, Alignment, visits_in_context
 from phonemark.search.chains import UNIT_SHIFT, chains_of
@@ -85,10 +85,6 @@ class Material:
 
     def pool(self, keys: Sequence[str]) -> Pool:
         return Pool.of(self.front_end, list(self.table.many(keys)), [self.halves[key] for key in keys])
-
-
-def read_alignment_table(rspecifier: str) -> dict[str, Alignment]:
-    return {key: Alignment.from_pairs(pairs) for key, pairs in read_table(rspecifier)}
 
 
 def _starts_of_halves(alignment: Alignment, units: Units) -> Ints:

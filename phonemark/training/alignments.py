@@ -84,9 +84,13 @@ def _look_up_visits(alignments: list[Alignment], units: Units) -> tuple[Ints, In
     raise InputError("the alignments come from a model with other phones or longer chains of states")
 
 
+def read_alignment_table(rspecifier: str) -> dict[str, Alignment]:
+    return {key: Alignment.from_pairs(pairs) for key, pairs in read_table(rspecifier)}
+
+
 def read_alignments(corpus: Corpus, rspecifier: str) -> None:
     """Give the corpus's blocks the alignments in a table."""
-    table = {key: Alignment.from_pairs(pairs) for key, pairs in read_table(rspecifier)}
+    table = read_alignment_table(rspecifier)
     for block in corpus.blocks:
         for key, frames in zip(block.keys, block.lengths, strict=True):
             if key in table and table[key].visits[:, FRAMES].sum() != frames:

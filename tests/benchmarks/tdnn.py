@@ -58,8 +58,9 @@ with tool.run() as args:
     from phonemark.tdnn.cost import products_a_frame
     from phonemark.tdnn.examples import STRETCH_ROWS, STRETCHES
     from phonemark.tdnn.options import TdnnOptions
-    from phonemark.tdnn.targets import Material, read_alignment_table
+    from phonemark.tdnn.targets import Material
     from phonemark.tdnn.training import train_tdnn
+    from phonemark.training.alignments import read_alignment_table
     from phonemark.training.corpus import Corpus
 
     exp = Path(args.work) / "exp"

@@ -15,7 +15,8 @@ from phonemark.io.tables import read_tokens
 from phonemark.models.opening import read_model
 from phonemark.tdnn import training
 from phonemark.tdnn.options import TdnnOptions
-from phonemark.tdnn.targets import Material, read_alignment_table
+from phonemark.tdnn.targets import Material
+from phonemark.training.alignments import read_alignment_table
 from phonemark.training.corpus import Corpus
 
 
