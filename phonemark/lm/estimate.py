@@ -5,6 +5,7 @@ where γ(h) is what the first term leaves, down to a uniform distribution.
 """
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
@@ -30,7 +31,9 @@ def estimate_ngram(sentences: Sentences, options: NgramOptions, vocabulary: Iter
         _count_contexts(levels, counts)
 
     model = NgramModel.blank(symbols, levels)
-    smoothed = _kneser_ney if options.smoothing == "kneser-ney" else _witten_bell
+    smoothed = _witten_bell
+    if options.smoothing == "kneser-ney":
+        smoothed = partial(_kneser_ney, extra=options.extra_discount)
     probabilities = np.array([1 / (len(symbols) - 1)])  # uniform over all but <s>
     for n in range(1, len(levels)):
         history = levels[n].history
@@ -98,9 +101,10 @@ def _count_contexts(levels: list[Level], counts: list[Ints]) -> None:
         counts[n - 1] -= sum_by(levels[n].shorter, counts[n] - 1, levels[n - 1]).astype(np.int64)
 
 
-def _kneser_ney(counts: Ints, history: Ints, histories: Level) -> tuple[Floats, Floats]:
-    """Each n-gram's own share, (c(h w) − d) / c(h), and each history's γ."""
-    discount = _discounts(counts)[np.minimum(counts, 3)]
+def _kneser_ney(counts: Ints, history: Ints, histories: Level, extra: float) -> tuple[Floats, Floats]:
+    """Each n-gram's own share, (c(h w) − d) / c(h), and each history's γ. Each d gains extra (1 − d_1)."""
+    usual = _discounts(counts)
+    discount = np.minimum(usual + extra * (1 - usual[1]), np.arange(4))[np.minimum(counts, 3)]
     total = np.maximum(sum_by(history, counts, histories), 1)
     return (counts - discount) / total[history], sum_by(history, discount, histories) / total
 

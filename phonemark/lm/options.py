@@ -14,10 +14,16 @@ class NgramOptions:
     smoothing: str = option("kneser-ney", "how unseen n-grams get probability", "kneser-ney", "witten-bell")
     min_count: int = option(1, "X-gram: keep a history only if seen this often")
     min_divergence: float = option(0.0, "X-gram: keep a history only this far from its back-off, in nats")
+    extra_discount: float = option(
+        0.0,
+        "Kneser–Ney: take this share too of what an n-gram seen once would keep, and as much of the others",
+    )
 
     def __post_init__(self) -> None:
         if not 1 <= self.order <= MAX_ORDER:
             raise InputError(f"--order={self.order}: choose an order from 1 to {MAX_ORDER}")
+        if not 0 <= self.extra_discount < 1:
+            raise InputError(f"--extra-discount={self.extra_discount}: give a share from 0 to under 1")
 
 
 @dataclass(frozen=True)

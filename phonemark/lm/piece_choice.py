@@ -7,6 +7,7 @@ import logging
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -19,12 +20,19 @@ from phonemark.lm.text import TokenText
 log = logging.getLogger(__name__)
 _LARGE_TEXT = 1_000_000  # words; whole words win there, and a trial would take long
 _FEW_WORDS = 100  # too few to learn pieces from
+_EXTRA_DISCOUNTS = 0.3, 0.6
 
 
 class Plan(NamedTuple):
     least_count: float  # of a word that stays whole
     pieces: int  # besides single letters
     longer_by: int  # than the order asked for, as a piece says less than a word
+
+
+class _Trial(NamedTuple):
+    cost: float  # of a development word
+    plan: Plan
+    estimator: Estimator
 
 
 BESIDE_WORDS = [Plan(2, 1000, 0), Plan(2, 100, 1), Plan(4, 50, 2)]
@@ -51,16 +59,26 @@ def with_pieces(
     if counts.total() > _LARGE_TEXT or not len(dev.tokens):
         return complete(_following(plans[0], plain, counts, letters))
 
-    def trial(plan: Plan) -> tuple[float, Plan, Estimator]:
-        estimator = complete(_following(plan, plain, counts, letters))
+    def trial(plan: Plan, extra_discount: float) -> _Trial:
+        start = replace(plain, options=replace(plain.options, extra_discount=extra_discount))
+        estimator = complete(_following(plan, start, counts, letters))
         cost = _cost_a_word(estimator, texts[0], dev)
-        log.debug("%s: %.3f nats a word", plan, cost)
-        return cost, plan, estimator
+        log.debug("%s, extra discount %g: %.3f nats a word", plan, extra_discount, cost)
+        return _Trial(cost, plan, estimator)
 
-    _, best, estimator = min(map(trial, plans), key=lambda tried: tried[0])
-    company = "alone" if best.least_count == np.inf else f"beside the words seen {best.least_count} times"
-    log.info("The development text chose letters and %d longer pieces, %s", best.pieces, company)
-    return estimator
+    by_cost = attrgetter("cost")
+    best = min((trial(plan, plain.options.extra_discount) for plan in plans), key=by_cost)
+    if not plain.options.extra_discount:
+        # Pieces repeat with their words, so the usual discounts trust a long n-gram too much.
+        best = min(best, *(trial(best.plan, extra) for extra in _EXTRA_DISCOUNTS), key=by_cost)
+    least_count, pieces, _ = best.plan
+    log.info(
+        "The development text chose letters and %d longer pieces, %s, with --extra-discount=%g",
+        pieces,
+        "alone" if least_count == np.inf else f"beside the words seen {least_count} times",
+        best.estimator.options.extra_discount,
+    )
+    return best.estimator
 
 
 def _following(plan: Plan, plain: Estimator, counts: Counter[str], letters: list[str]) -> Estimator:

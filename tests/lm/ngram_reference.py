@@ -75,7 +75,9 @@ def estimate_by_dicts(sentences: Iterable[Sequence[str]], options, vocabulary: I
     model = Listing({(START,): -math.inf}, {})
     probabilities: dict[Ngram, float] = {}
     for level in counts:
-        share = _kneser_ney(level) if options.smoothing == "kneser-ney" else _witten_bell
+        share = (
+            _kneser_ney(level, options.extra_discount) if options.smoothing == "kneser-ney" else _witten_bell
+        )
         for history, followers in level.items():
             own = share(followers)
             left = 1 - sum(own.values())
@@ -139,7 +141,7 @@ def _count_contexts(counts: list[Counts]) -> None:
                 shorter[history[1:]][word] -= count - 1
 
 
-def _kneser_ney(level: Counts) -> Callable[[dict[str, int]], dict[str, float]]:
+def _kneser_ney(level: Counts, extra: float) -> Callable[[dict[str, int]], dict[str, float]]:
     """Chen and Goodman's discounts d_k = k − (k+1) Y n_{k+1} / n_k for counts of 1, 2 and more.
 
     n_k is how many n-grams were seen k times, and Y = n_1 / (n_1 + 2 n_2). Where too little text or too
@@ -152,6 +154,7 @@ def _kneser_ney(level: Counts) -> Callable[[dict[str, int]], dict[str, float]]:
         estimated = {k: k - (k + 1) * y * n[k + 1] / n[k] for k in discounts}
         if all(0.01 < discount < k for k, discount in estimated.items()):
             discounts = estimated
+    discounts = {k: min(discount + extra * (1 - discounts[1]), k) for k, discount in discounts.items()}
 
     def share(followers: dict[str, int]) -> dict[str, float]:
         total = sum(followers.values())

@@ -80,9 +80,9 @@ def test_grammar_backs_off_exactly(listing, kept):
 
 
 @quick
-@given(texts, st.integers(1, 9), smoothings, st.integers(1, 3), st.booleans())
-def test_estimates_equal_the_reference_and_sum_to_one(text, order, smoothing, min_count, diverge):
-    options = NgramOptions(order, smoothing, min_count, 0.2 * diverge)
+@given(texts, st.integers(1, 9), smoothings, st.integers(1, 3), st.booleans(), st.sampled_from([0, 0.6]))
+def test_estimates_equal_the_reference_and_sum_to_one(text, order, smoothing, min_count, diverge, extra):
+    options = NgramOptions(order, smoothing, min_count, 0.2 * diverge, extra)
     model = estimate_ngram([*text, [], ["<s>", "</s>"]], options, ["unseen"])
     expected = estimate_by_dicts(text, options, ["unseen"])
     assert Listing.of(model).log_probs == pytest.approx(expected.log_probs)
@@ -90,7 +90,10 @@ def test_estimates_equal_the_reference_and_sum_to_one(text, order, smoothing, mi
     assert_sums_to_one(model)
 
 
-@pytest.mark.parametrize("options", [NgramOptions(4), NgramOptions(5, min_count=3, min_divergence=0.3)])
+@pytest.mark.parametrize(
+    "options",
+    [NgramOptions(4), NgramOptions(4, extra_discount=0.6), NgramOptions(5, min_count=3, min_divergence=0.3)],
+)
 def test_a_text_large_enough_for_estimated_discounts_equals_the_reference(options):
     text = np.minimum(np.random.default_rng(0).zipf(1.4, (500, 8)), 300).astype(str).tolist()
     found = Listing.of(estimate_ngram(text, options))

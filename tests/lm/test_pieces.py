@@ -56,6 +56,13 @@ def test_words_stay_whole_where_they_recur_and_not_where_they_are_new():
     assert len(estimator.cutter(sentences[0][0])) > 1
 
 
+def test_the_discounts_grow_only_where_the_development_text_is_new():
+    random = np.random.default_rng(0)
+    old, new = ([["".join(random.choice(list("abcd"), 9))] * 2 for _ in range(60)] for _ in range(2))
+    assert chosen(old, old)[0].options.extra_discount == 0
+    assert chosen(old, new)[0].options.extra_discount > 0
+
+
 @pytest.mark.parametrize("word", ["nayka", "qq", "sumaq"])
 def test_any_word_of_known_letters_can_be_written(word):
     _, model = chosen([["kay", "wasi", "sumaq", "ñan"]] * 3, [["kay"]], listed=["listed"])
