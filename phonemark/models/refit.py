@@ -11,6 +11,7 @@ import numpy as np
 
 from phonemark.adaptation.enlarging import enlarged
 from phonemark.adaptation.options import SatOptions
+from phonemark.adaptation.pace import hurry_slow_speakers
 from phonemark.adaptation.sat import train_sat
 from phonemark.adaptation.speakers import adapt_to
 from phonemark.demiphone.initial import from_alignments
@@ -85,6 +86,8 @@ def regrow(corpus: Corpus, model: AcousticModel, lexicon: Lexicon) -> AcousticMo
         raise InputError("only a model from est-sat, with units tied by trees, can be regrown")
     model.check_dim(corpus.dim)
     list(corpus.map(align_adapting, model, lexicon))
+    if hurry_slow_speakers(corpus):
+        list(corpus.map(align_adapting, model, lexicon))
     for block in corpus.blocks:
         block.notes.transforms = None
     units = model.units

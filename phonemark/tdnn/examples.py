@@ -8,9 +8,10 @@ import numpy as np
 
 from phonemark.arrays import Floats, Ints
 from phonemark.features.frontend import FrontEnd
+from phonemark.features.stretching import resampled
 from phonemark.tdnn.numerator import Numerator
 from phonemark.tdnn.options import TdnnOptions
-from phonemark.tdnn.perturbation import mask_times, perturb_columns, perturbed_spectrum, resampled
+from phonemark.tdnn.perturbation import mask_times, perturb_columns, perturbed_spectrum
 
 STRETCH_ROWS = 80
 STRETCHES = 8  # in a shard

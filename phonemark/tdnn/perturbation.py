@@ -16,13 +16,6 @@ _MASKS = 2
 _ECHO_FRAMES = 40
 
 
-def resampled(frames: Floats, positions: Floats) -> Floats:
-    """The frames at those positions, between which it interpolates."""
-    before = np.minimum(positions.astype(np.int64), len(frames) - 2)
-    share = (positions - before).astype(np.float32)[:, None]
-    return frames[before] * (1 - share) + frames[before + 1] * share
-
-
 def perturbed_spectrum(bands: Floats, other: Floats, strength: float, random: np.random.Generator) -> Floats:
     """Another voice, in another room, through another channel. `other` is the spectrum of other speech."""
     axis = np.linspace(0, 1, bands.shape[1])

@@ -1,16 +1,19 @@
 """Blocks: the few minutes of speech that one step of a pass works on."""
 
 import logging
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from phonemark.arrays import Floats, Ints
+from phonemark.features.frontend import FrontEnd
 from phonemark.features.normalize import is_finite_matrix
+from phonemark.features.stretching import with_length
 from phonemark.io.modelfile import stored
 from phonemark.io.tables import RandomAccessTable
 from phonemark.training.notes import Cache, Notes
@@ -29,6 +32,7 @@ class Block:
     lengths: list[int]
     transcripts: list[list[str]]
     notes: Notes = field(default_factory=Notes)
+    hurried_from: FrontEnd | None = None  # what made the table, if `lengths` may be shorter than it has them
     cache: Cache = field(default_factory=Cache, init=False, repr=False)
 
     @classmethod
@@ -41,7 +45,19 @@ class Block:
     def load(self, table: RandomAccessTable) -> None:
         """Read the features, unless they are at hand."""
         if self.cache.feats is None:
-            self.cache.feats = np.concatenate(list(table.many(self.keys)), dtype=np.float32)
+            matrices = list(table.many(self.keys))
+            if self.hurried_from:
+                matrices = list(map(partial(with_length, options=self.hurried_from), matrices, self.lengths))
+            self.cache.feats = np.concatenate(matrices, dtype=np.float32)
+
+    def hurried(self, speeds: Mapping[str, float], front_end: FrontEnd) -> "Block":
+        """The same speech, with those speakers so many times faster. Only the transforms still hold."""
+        lengths = [
+            math.ceil(length / speeds.get(speaker, 1))
+            for length, speaker in zip(self.lengths, self.speakers, strict=True)
+        ]
+        notes = Notes(transforms=self.notes.transforms)
+        return Block(self.keys, self.speakers, lengths, self.transcripts, notes, front_end)
 
     @property
     def feats(self) -> Floats:
