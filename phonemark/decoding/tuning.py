@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -101,12 +102,22 @@ class Development:
         }
 
     def error_rate(self, texts: Texts) -> float:
-        """In percent. Where words are made of pieces, it is the geometric mean with the character error."""
+        """In percent. Where words are made of pieces, it is the geometric mean with the character error.
+
+        Where most words are, few will be exactly right, and it is the character error alone.
+        """
         scored = {key: self.as_scored(words) for key, words in texts.items()}
         rate = count_errors(self.references, scored).rate
         if not self.graph.has_pieces:
             return rate
-        return float(np.sqrt(rate * count_character_errors(self.references, scored).rate))
+        character_rate = count_character_errors(self.references, scored).rate
+        return character_rate if self._is_mostly_pieces else float(np.sqrt(rate * character_rate))
+
+    @cached_property
+    def _is_mostly_pieces(self) -> bool:
+        tokens = set(map(str.casefold, self.graph.grammar.words))
+        is_whole = [word.casefold() in tokens for words in self.references.values() for word in words]
+        return 2 * sum(is_whole) < len(is_whole)
 
 
 def tune(

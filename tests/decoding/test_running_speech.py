@@ -8,7 +8,7 @@ import pytest
 from phonemark.adaptation.enlarging import enlarged, with_pooled_variances
 from phonemark.decoding.passes import adapted
 from phonemark.decoding.recognition import recognised_words, recognize
-from phonemark.decoding.tuning import tune
+from phonemark.decoding.tuning import Development, tune
 from phonemark.density.mixtures import Mixtures
 from phonemark.errors import InputError
 from phonemark.evaluate.errors import count_errors
@@ -65,6 +65,16 @@ def test_the_cost_of_silence_is_tuned_from_zero_and_never_below(
     costs = {weights.silence_cost for weights in tuned.rates}
     assert min(costs) == 0
     assert (max(costs) > 0) == for_running_speech
+
+
+def test_tuning_counts_characters_alone_where_most_words_need_pieces(graph):
+    def rate(graph, word):
+        return Development(graph, {}, {"u": [word]}).error_rate({"u": [word[:-1] + "x"]})
+
+    assert "kimu" in graph.grammar.words and "kuma" not in graph.grammar.words
+    assert rate(graph, "kimu") == rate(graph, "kuma") == 100
+    assert rate(replace(graph, has_pieces=True), "kimu") == 50  # between 100% of words and 25% of characters
+    assert rate(replace(graph, has_pieces=True), "kuma") == 25
 
 
 def test_the_cache_changes_the_language_scores_of_words_alone(corpus, model, graph):
