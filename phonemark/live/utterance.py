@@ -12,6 +12,7 @@ from phonemark.live.sliding import NOTHING, Sliding, joined
 from phonemark.models.bundle import Bundle
 from phonemark.search.alignment import ENDS_WORD
 from phonemark.search.decoder import Decoder
+from phonemark.tdnn.network import Tdnn
 
 _MOST_DRIFT = 0.15  # of the running mean, in standard deviations, before the search starts again
 _RESTART_GROWTH = 2.0  # by which an utterance must grow between restarts, which bounds their cost
@@ -65,10 +66,8 @@ class Utterance:
     def _begin(self) -> None:
         density, units = self._model.density, self._graph.graph.units
         self._rows = rows_of(self._bundle.front_end)
-        if hasattr(density, "stream"):
-            self._scores = density.stream(units)
-        else:
-            self._scores = Sliding(partial(density.scores, units=units), density.margin, density.margin)
+        look_ahead = density.look_ahead if isinstance(density, Tdnn) else density.margin
+        self._scores = Sliding(partial(density.scores, units=units), density.margin, look_ahead)
         self._decoder.begin()
         self._frames_taken = self._rows_searched = 0
         self._sum_of_means: Floats = np.zeros(1)  # by which those frames were normalised

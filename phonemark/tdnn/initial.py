@@ -17,7 +17,6 @@ from phonemark.tdnn.options import ShapeOptions
 from phonemark.training.corpus import Corpus
 
 _LOOK_AHEAD_SECONDS = 0.36
-_PAST_TAPS = 5
 _LEAST_BANDS = 8
 
 
@@ -38,7 +37,7 @@ def random_network(front_end: FrontEnd, dim: int, units: int, shape: ShapeOption
     look_ahead = int(_LOOK_AHEAD_SECONDS / front_end.frame_shift_seconds + 1e-6)
     futures = np.diff(np.ceil(np.linspace(0, look_ahead, shape.blocks + 1))).astype(int).tolist()
     blocks = [
-        ResidualBlock.untrained(shape.width, 3 * shape.width // 2, _PAST_TAPS, future, random)
+        ResidualBlock.untrained(shape.width, 3 * shape.width // 2, shape.past, future, random)
         for future in futures
     ]
     return Tdnn(dim, first, blocks, Output.untrained(shape.width, units, random))

@@ -14,6 +14,7 @@ from phonemark.tdnn.operations import (
     neighbouring_bands,
     normalised,
     rectified,
+    scaled,
     summed,
     time_delays,
 )
@@ -180,17 +181,19 @@ class ResidualBlock:
     def weights(self) -> list[Floats]:
         return [self.taps, self.widening, self.bias, self.narrowing]
 
-    def forward(self, x: Floats) -> tuple[Floats, Backward]:
+    def forward(self, x: Floats, gains: Floats | None = None) -> tuple[Floats, Backward]:
+        """`gains` is sequences × hidden, for dropout."""
         h, delays_back = time_delays(x, self.taps, self.past)
         h, normalising_back = normalised(h)
         h, widening_back = linear(h, self.widening)
         h, gating_back = gated(h, self.bias)
+        h, dropout_back = scaled(h, gains)
         y, narrowing_back = linear(h, self.narrowing)
         y += x
 
         def backward(dy: Floats) -> tuple[Floats, list[Floats]]:
             dh, d_narrowing = narrowing_back(dy)
-            dh, d_bias = gating_back(dh)
+            dh, d_bias = gating_back(dropout_back(dh))
             dh, d_widening = widening_back(dh)
             dx, d_taps = delays_back(normalising_back(dh))
             dx += dy

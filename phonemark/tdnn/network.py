@@ -1,7 +1,9 @@
 """The network as a density: from a stretch of frames to a score for each unit in each."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import zip_longest
 
 import numpy as np
 
@@ -38,11 +40,22 @@ class Tdnn:
     def margin(self) -> int:
         return max(self.look_ahead, 1 + sum(block.past for block in self.blocks))
 
-    def forward(self, x: Floats) -> tuple[Floats, Callable[[Floats], list[Floats]]]:
+    def dropout_gains(self, sequences: int, dropout: float, random: np.random.Generator) -> list[Floats]:
+        """For each block, a factor within 1 ± 2 × dropout for each sequence and hidden channel.
+
+        A factor holds for a whole sequence, or the next frame would make up for it (Povey et al. 2018).
+        """
+        shapes = [(sequences, len(block.narrowing)) for block in self.blocks]
+        return [1 + 2 * dropout * (2 * random.random(shape, np.float32) - 1) for shape in shapes]
+
+    def forward(
+        self, x: Floats, gains: Sequence[Floats] = ()
+    ) -> tuple[Floats, Callable[[Floats], list[Floats]]]:
         """The scores of frames × sequences × dim and the way back to the gradients of `weights`."""
+        blocks = [partial(block.forward, gains=own) for block, own in zip_longest(self.blocks, gains)]
         ways_back = []
-        for layer in self.layers:
-            x, backward = layer.forward(x)
+        for forward in self.first.forward, *blocks, self.output.forward:
+            x, backward = forward(x)
             ways_back.append(backward)
 
         def gradients(dy: Floats) -> list[Floats]:
@@ -61,33 +74,3 @@ class Tdnn:
         for layer in self.layers:
             x = layer.forward(x)[0]
         return (x[:, 0] - x[:, 0].max(axis=1, keepdims=True)).take(units, axis=1)
-
-    def stream(self, units: Ints) -> "ScoreStream":
-        return ScoreStream(self, units)
-
-
-class ScoreStream:
-    """Scores frames as they come, and gives what `Tdnn.scores` would give for them all at once."""
-
-    def __init__(self, network: Tdnn, units: Ints) -> None:
-        self._network = network
-        self._units = units
-        self._feats = np.zeros((0, network.dim), np.float32)
-        self._scored = 0  # rows of `_feats`, which are kept as context
-
-    def push(self, feats: Floats) -> Floats:
-        """The scores of the frames whose look-ahead is now complete."""
-        self._feats = np.concatenate([self._feats, feats], dtype=np.float32)
-        return self._score_until(len(self._feats) - self._network.look_ahead)
-
-    def finish(self) -> Floats:
-        """The scores of the remaining frames."""
-        return self._score_until(len(self._feats))
-
-    def _score_until(self, end: int) -> Floats:
-        if end <= self._scored:
-            return np.zeros((0, len(self._units)), np.float32)
-        scores = self._network.scores(self._feats, self._units)[self._scored : end]
-        self._scored = min(end, self._network.margin)
-        self._feats = self._feats[end - self._scored :]
-        return scores

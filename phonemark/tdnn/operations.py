@@ -79,6 +79,15 @@ def gated(x: Floats, bias: Floats) -> tuple[Floats, ToInputAndWeights]:
     return through_gates(rows, bias).reshape(*x.shape[:-1], -1), back
 
 
+def scaled(x: Floats, gains: Floats | None) -> tuple[Floats, ToInput]:
+    """y = x × gains, or x if there are none. It overwrites `x`, and on the way back `dy`."""
+
+    def times_gains(values: Floats) -> Floats:
+        return values if gains is None else np.multiply(values, gains, out=values)
+
+    return times_gains(x), times_gains
+
+
 def neighbouring_bands(x: Floats, bands: int) -> tuple[Floats, ToInput]:
     """Every second run of that many bands, side by side, so that a `linear` after it is a convolution.
 

@@ -35,11 +35,12 @@ class ShapeOptions:
     leaves: int = option(0, "units, which are the leaves of the trees")
     width: int = option(0, "channels between the blocks")
     blocks: int = option(0, "residual blocks")
+    past: int = option(0, "earlier steps that each block sees; many let it learn a small corpus by heart")
     seed: int = option(0, "of the random weights")
 
     def fitted(self, hours: float, is_encoded: bool = False) -> "ShapeOptions":
-        if min(self.leaves, self.width, self.blocks, self.seed) < 0 or self.width == 1:
-            raise InputError("--leaves, --blocks and --seed must be 0 or more, and --width 0, or 2 or more")
+        if min(self.leaves, self.width, self.blocks, self.past, self.seed) < 0 or self.width == 1:
+            raise InputError("no size or seed may be negative, and --width is 0, or 2 or more")
         effort = _effort(self.effort, is_encoded)
         width = effort.width * min(max(140 * hours**0.2, 96), 384)
         return replace(
@@ -47,6 +48,7 @@ class ShapeOptions:
             leaves=self.leaves or min(round(200 * hours**0.6), 2000),
             width=self.width or 32 * round(width / 32),
             blocks=self.blocks or round(effort.blocks * (8 if hours > 1 else 6)),
+            past=self.past or (5 if hours > 3 else 2),
         )
 
 
@@ -56,29 +58,33 @@ class TdnnOptions:
     epochs: float = option(0.0, "passes over the speech")
     shards: int = option(0, "parts of a batch, of 8 stretches each; so many cores can share the work")
     learning_rate: float = option(0.0, "the size of a step at its largest")
-    weight_decay: float = option(0.1, "pull of the weights toward zero")
+    weight_decay: float = option(0.3, "pull of the weights toward zero; over 1.7 hours it is scaled down")
+    dropout: float = option(0.25, "from 0 to 0.5; it is scaled down likewise")
     cross_entropy_weight: float = option(0.3, "of that objective, beside MMI")
     boost: float = option(0.5, "the margin, in nats for each wrong frame, by which the right path should win")
     tolerance: float = option(0.1, "seconds by which a phone may move from its alignment")
-    perturbation: float = option(1.0, "of the examples, from 0 to 2; under 20 epochs it is scaled down")
+    perturbation: float = option(1.0, "of the examples, from 0 to 2; under 24 epochs it is scaled down")
     seed: int = option(0, "of all that is random")
 
     def fitted(self, hours: float, is_trained: bool = False, is_encoded: bool = False) -> "TdnnOptions":
-        """More speech gets fewer passes. A network that is trained already takes smaller steps.
+        """More speech gets fewer passes and less restraint. A trained network takes smaller steps.
 
         Perturbation only pays where the same speech is heard often, or comes as an encoder's many columns.
         """
-        if (
-            min(value for value in vars(self).values() if not isinstance(value, str)) < 0
-            or self.perturbation > 2
-        ):
-            raise InputError("no option may be negative, and --perturbation is at most 2")
-        epochs = _effort(self.effort, is_encoded).epochs * min(max(28 * hours**-0.3, 5), 40)
+        numbers = [value for value in vars(self).values() if not isinstance(value, str)]
+        if min(numbers) < 0 or self.perturbation > 2 or self.dropout > 0.5:
+            raise InputError(
+                "no option may be negative, --perturbation is at most 2, and --dropout at most 0.5"
+            )
+        epochs = _effort(self.effort, is_encoded).epochs * min(max(34 * hours**-0.3, 5), 40)
         epochs = self.epochs or round(epochs, 1)
+        scarcity = min(max(1.7 / hours, 0.1), 1)
         return replace(
             self,
             epochs=epochs,
-            perturbation=self.perturbation * (1 if is_encoded else min(max(epochs / 20, 0.4), 1)),
+            weight_decay=scarcity * self.weight_decay,
+            dropout=scarcity * self.dropout,
+            perturbation=self.perturbation * (1 if is_encoded else min(max(epochs / 24, 0.4), 1)),
             shards=self.shards or (2 if hours < 1 else 4 if hours < 20 else 8),
             learning_rate=self.learning_rate or (0.002 if is_trained else 0.008),
         )

@@ -23,6 +23,7 @@ from phonemark.tdnn.targets import Material
 
 log = logging.getLogger(__name__)
 _AVERAGED = 0.04  # about this share of the steps counts in the average of the weights
+_AVERAGED_EARLY = 0.16  # for the early network, whose steps are still large and leave more to average out
 _AVERAGE_EVERY = 4
 _REPORT_SECONDS = 60.0
 
@@ -71,7 +72,9 @@ def train_tdnn(
         for round_ in plan[len(progress.curve) :]:
             if round_.has_held_out and progress.early is None:
                 progress.early = progress.result()
-            _train_round(progress, material.pool(round_.keys), round_, last, objective, options, workers)
+            averaged = _AVERAGED if round_.has_held_out == plan[-1].has_held_out else _AVERAGED_EARLY
+            pool = material.pool(round_.keys)
+            _train_round(progress, pool, round_, last, averaged, objective, options, workers)
             if (now := time.monotonic()) - reported > _REPORT_SECONDS and progress.steps < last:
                 left = (now - began) * (last - progress.steps) / (progress.steps - first)
                 log.info(
@@ -94,7 +97,7 @@ def shard_gradients(
 ) -> tuple[Measures, list[Floats]]:
     """The objective on the stretches at those places, and its gradient by each of the network's weights."""
     feats, chains = pool.shard(places, options, random)
-    scores, to_weights = network.forward(feats)
+    scores, to_weights = network.forward(feats, network.dropout_gains(len(chains), options.dropout, random))
     measures, gradient = objective.gradient(scores, chains)
     return measures, to_weights(gradient)
 
@@ -104,6 +107,7 @@ def _train_round(
     pool: Pool,
     round_: Round,
     last: int,
+    averaged: float,
     objective: Objective,
     options: TdnnOptions,
     workers: Executor,
@@ -122,7 +126,7 @@ def _train_round(
         rate = learning_rate(step, last, options.learning_rate)
         progress.optimisers[index].step(weights[index], gradient, step, rate, options.weight_decay)
         if (last - step) % _AVERAGE_EVERY == 0:
-            share = min(1.0, _AVERAGE_EVERY / (_AVERAGED * step))
+            share = min(1.0, _AVERAGE_EVERY / (averaged * step))
             averages[index] += share * (weights[index] - averages[index])
 
     sums = np.zeros(len(Measures._fields))

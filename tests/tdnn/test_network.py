@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -5,6 +7,7 @@ from hypothesis import strategies as st
 
 from phonemark.features.frontend import FrontEnd
 from phonemark.io.modelfile import load_model, save_model
+from phonemark.live.sliding import Sliding, joined
 from phonemark.search import model
 from phonemark.tdnn.initial import random_network
 from phonemark.tdnn.layers import Projection, SpectrumConvolution
@@ -18,7 +21,7 @@ UNITS = np.arange(5)
 
 
 def small_network(front_end=SPECTRUM):
-    return random_network(front_end, 48, len(UNITS), ShapeOptions(width=6, blocks=3))
+    return random_network(front_end, 48, len(UNITS), ShapeOptions(width=6, blocks=3, past=5))
 
 
 def random_feats(frames):
@@ -44,16 +47,17 @@ def test_every_gradient_equals_finite_differences(front_end, first):
             if isinstance(value, np.ndarray):
                 setattr(layer, name, value + 0.1 * random.standard_normal(value.shape))
     x, direction = random.standard_normal((7, 2, 48)), random.standard_normal((7, 2, len(UNITS)))
-    gradients = network.forward(x)[1](direction.copy())
+    gains = network.dropout_gains(2, 0.4, random)
+    gradients = network.forward(x, gains)[1](direction.copy())
 
     for weights, gradient in zip(network.weights, gradients, strict=True):
         assert gradient.shape == weights.shape
         for _ in range(3):
             step = 1e-7 * random.standard_normal(weights.shape)
             weights += step
-            above = (network.forward(x)[0] * direction).sum()
+            above = (network.forward(x, gains)[0] * direction).sum()
             weights -= 2 * step
-            below = (network.forward(x)[0] * direction).sum()
+            below = (network.forward(x, gains)[0] * direction).sum()
             weights += step
             assert (gradient * step).sum() == pytest.approx((above - below) / 2, rel=1e-4)
 
@@ -72,10 +76,21 @@ def test_it_looks_ahead_less_than_four_tenths_of_a_second_and_back_within_its_ma
 @given(st.lists(st.integers(0, 30), max_size=8))
 def test_a_stream_gives_the_scores_of_the_whole(sizes):
     network, feats = small_network(), random_feats(sum(sizes))
-    stream = network.stream(UNITS[1:])
+    stream = Sliding(partial(network.scores, units=UNITS[1:]), network.margin, network.look_ahead)
     pieces = [stream.push(piece) for piece in np.split(feats, np.cumsum(sizes, dtype=int))]
     assert sum(map(len, pieces)) == max(len(feats) - network.look_ahead, 0)
-    assert np.vstack([*pieces, stream.finish()]) == pytest.approx(network.scores(feats, UNITS[1:]), abs=1e-4)
+    whole = network.scores(feats, UNITS[1:])
+    assert joined(*pieces, stream.finish()).ravel() == pytest.approx(whole.ravel(), abs=1e-4)
+
+
+def test_dropout_changes_each_sequence_in_its_own_way_and_none_changes_nothing():
+    network, random = small_network(), np.random.default_rng(0)
+    twice = np.stack([random_feats(20)] * 2, axis=1)
+    plain = network.forward(twice)[0]
+    assert np.array_equal(network.forward(twice, network.dropout_gains(2, 0.0, random))[0], plain)
+    dropped = network.forward(twice, network.dropout_gains(2, 0.25, random))[0]
+    assert np.allclose(plain[:, 0], plain[:, 1], atol=1e-5)
+    assert not np.allclose(dropped[:, 0], dropped[:, 1], atol=1e-3)
 
 
 def test_a_stored_network_scores_a_long_recording_in_pieces(tmp_path, monkeypatch):
