@@ -8,7 +8,7 @@ import numpy as np
 from phonemark.aligner.edits import EDITS, NEVER
 from phonemark.alignment.timing import Timing
 
-_LEAST_GAIN = 25.0
+_LEAST_GAIN = 23.5
 _USUAL_PERCENTILE = 90
 _ABOVE_USUAL = 20.0  # a model that fits its corpus less well lets edits gain more everywhere
 _FEW_WORDS = 100  # too few to show how well it fits

@@ -49,7 +49,6 @@ def test_one_recording_needs_no_model(run, work):
     (work / "story.txt").write_text(" ".join(word.label for word in true))
     run("phonemark align --lexicon=data/local/lexicon.txt - story.wav story.txt", cwd=work)
     errors = np.abs(boundary_errors(true, read_textgrid(work / "story.TextGrid")["words"]))
-    print(np.mean(errors <= 20), np.mean(errors <= 50))
     assert np.mean(errors <= 50) > 0.8
 
 
