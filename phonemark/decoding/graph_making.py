@@ -8,10 +8,10 @@ from phonemark.demiphone.fillers import FillerUnits
 from phonemark.errors import InputError, first_few
 from phonemark.io.tables import read_tokens
 from phonemark.lang.guessing import with_guesses
-from phonemark.lang.lexicon import Lexicon, Pronunciation
+from phonemark.lang.lexicon import Lexicon
 from phonemark.lang.phone_strings import covering_transcripts
 from phonemark.lang.piece_phones import pronounce_pieces
-from phonemark.lang.symbols import FIRST_SPOKEN_ID, UNKNOWN_ID, is_reserved
+from phonemark.lang.symbols import FIRST_SPOKEN_ID, is_reserved
 from phonemark.lang.transcripts import phone_transcript, read_word_list
 from phonemark.lang.word_habits import WordHabits
 from phonemark.lm import pieces
@@ -41,7 +41,7 @@ def graph_of_words(
     marked = {token for token in grammar.words if has_pieces and pieces.is_piece(token)}
     whole = [word for word in grammar.words if word not in marked]
     lexicon = with_guesses(lexicon, whole)
-    spoken = {word: _spoken(word, lexicon) for word in whole} | pronounce_pieces(marked, lexicon)
+    spoken = {word: lexicon.known_pronunciations(word) for word in whole} | pronounce_pieces(marked, lexicon)
     if not any(spoken.values()):
         raise InputError("no word of the grammar has a pronunciation; do their spelling and case agree?")
     _name_left_out([word for word in whole if not spoken[word]], lexicon, source)
@@ -89,10 +89,6 @@ def read_grammar(kind: str, source: str, lexicon: Lexicon, units: str) -> Gramma
     if kind == "free":
         return free_grammar(word for sentence in sentences for word in sentence)
     return sentence_grammar(sentences) if kind == "sentences" else connectivity_grammar(sentences)
-
-
-def _spoken(word: str, lexicon: Lexicon) -> list[Pronunciation]:
-    return [variant for variant in lexicon.pronunciations(word) if UNKNOWN_ID not in variant.phones]
 
 
 def _name_left_out(silent: Collection[str], lexicon: Lexicon, source: str) -> None:

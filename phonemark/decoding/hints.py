@@ -10,7 +10,6 @@ from phonemark.errors import InputError, first_few
 from phonemark.io.text import tokens
 from phonemark.lang.guessing import with_guesses
 from phonemark.lang.lexicon import Lexicon, Pronunciation
-from phonemark.lang.symbols import UNKNOWN_ID
 from phonemark.lm import pieces
 from phonemark.lm.favouring import favoured, usual_log_prob
 from phonemark.lm.grammar import NO_STATE
@@ -66,7 +65,7 @@ def _pronounced(words: list[str], lexicon: Lexicon) -> dict[str, list[Pronunciat
         named = [f"{word} ({' '.join(guessing.phone_names(word)[0])})" for word in guessed]
         log.info("guessed the pronunciation of %s", first_few(named, separator=", "))
     spoken = {
-        word: [variant for variant in guessing.pronunciations(word) if UNKNOWN_ID not in variant.phones]
+        word: guessing.known_pronunciations(word)
         for word in words
         if guessing.is_speech(word) and not pieces.is_piece(word)
     }

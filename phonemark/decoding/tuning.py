@@ -25,6 +25,7 @@ Texts = dict[str, list[str]]
 _WEIGHT_RATIO = 1.25
 _PENALTY_STEP = 1.0
 _PIECE_PENALTY_STEP = 0.5
+_LETTER_PENALTY_STEP = 0.25  # a word pays it many times, so larger steps would leave a lattice's reach
 _SILENCE_STEP = 0.04
 _CACHE_WEIGHT = 0.1
 _MOST_DECODINGS = 3
@@ -82,6 +83,17 @@ class Development:
         }
         return cls(graph, lattices, references, as_scored)
 
+    def weights_at(self, step: Step) -> Weights:
+        options = self.graph.options
+        penalty_step = _PENALTY_STEP
+        if self.graph.has_pieces:
+            penalty_step = _LETTER_PENALTY_STEP if self._is_mostly_pieces else _PIECE_PENALTY_STEP
+        return Weights(
+            round(options.lm_weight * _WEIGHT_RATIO**step.weight, 3),
+            options.insertion_penalty + penalty_step * step.penalty,
+            round(max(options.silence_cost + _SILENCE_STEP * step.silence, 0.0), 3),
+        )
+
     def under(self, weights: Weights) -> Iterator[tuple[str, Lattice]]:
         """The lattices with another cost of silence, which is part of their language scores."""
         more = weights.silence_cost - self.graph.options.silence_cost
@@ -138,7 +150,7 @@ def tune(
             development = _with_cache_if_better(development, corpus)
             graph = development.graph
         best, rates = _search_grid(development)
-        weights = _weights_at(best, graph)
+        weights = development.weights_at(best)
         graph = graph.with_options(**weights._asdict(), beam=_beam_for(weights, graph))
         if max(map(abs, best)) <= _REACH:
             break
@@ -169,7 +181,7 @@ def _with_cache_if_better(plain: Development, corpus: Corpus) -> Development:
     graph = plain.graph.with_options(cache_weight=_CACHE_WEIGHT)
     speakers = [keys for block in corpus.blocks for keys in block.speaker_keys()]
     cached = replace(plain, graph=graph, lattices=cached_lattices(plain.lattices, speakers, graph))
-    weights = _weights_at(Step(0, 0, 0), graph)
+    weights = plain.weights_at(Step(0, 0, 0))
     before, after = (each.error_rate(each.best_texts(weights)) for each in (plain, cached))
     log.info("a cache of each speaker's words: %.2f%% errors, and without it %.2f%%", after, before)
     return cached if after < (1 - _CLEAR_GAIN) * before else plain
@@ -189,7 +201,7 @@ def _search_grid(development: Development) -> tuple[Step, dict[Weights, float]]:
     lines_at_rest = 0
     for line in range(2 * axes + 1):
         steps = [best._replace(**{Step._fields[axis]: best[axis] + move}) for move in moves.tolist()]
-        tried = [_weights_at(step, development.graph) for step in steps]
+        tried = list(map(development.weights_at, steps))
         for weights in set(tried) - rates.keys():
             rates[weights] = development.error_rate(development.best_texts(weights))
         smoothed = np.convolve(np.pad([rates[each] for each in tried], 1, "edge"), [0.25, 0.5, 0.25], "valid")
@@ -203,16 +215,6 @@ def _search_grid(development: Development) -> tuple[Step, dict[Weights, float]]:
         if abs(moves[choice]) < 2:  # at the end of a line, go on the same way
             axis = (axis + 1) % axes
     return best, dict(sorted(rates.items()))
-
-
-def _weights_at(step: Step, graph: DecodingGraph) -> Weights:
-    options = graph.options
-    return Weights(
-        round(options.lm_weight * _WEIGHT_RATIO**step.weight, 3),
-        options.insertion_penalty
-        + step.penalty * (_PIECE_PENALTY_STEP if graph.has_pieces else _PENALTY_STEP),
-        round(max(options.silence_cost + _SILENCE_STEP * step.silence, 0.0), 3),
-    )
 
 
 def _beam_for(weights: Weights, graph: DecodingGraph) -> float:

@@ -95,7 +95,7 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
 
         It is counted in samples, so it never drifts.
         """
-        analysed, shift = self._analysed_sizes(self.rate)
+        analysed, shift = self.analysed_sizes(self.rate)
         middle_frame = index * float(self.stack_frames) + (self.stack_frames - 1) / 2
         return (middle_frame * shift + analysed / 2) / self.rate
 
@@ -117,10 +117,11 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
             feats = self._kaldi_features(audio)
         if not self.pitch:
             return feats
-        pitch = pitch_features(audio.samples, audio.rate, self._analysed_sizes(audio.rate), len(feats))
+        pitch = pitch_features(audio.samples, audio.rate, self.analysed_sizes(audio.rate), len(feats))
         return np.hstack([feats, pitch])
 
-    def _analysed_sizes(self, rate: int) -> FrameSizes:
+    def analysed_sizes(self, rate: int) -> FrameSizes:
+        """A frame that is longer than its FFT is cut short."""
         length, shift = frame_sizes(self, rate)
         return FrameSizes(min(length, self.fft_size or length), shift)
 

@@ -157,6 +157,10 @@ class Lexicon:
             self._of_written[word] = list(dict.fromkeys(chain(*(each[:share] for each in by_reading))))
         return self._of_written[word]
 
+    def known_pronunciations(self, word: str) -> list[Pronunciation]:
+        """Those with no unknown stretch, which are all that a recogniser can use."""
+        return [variant for variant in self.pronunciations(word) if UNKNOWN_ID not in variant.phones]
+
     def phone_names(self, word: str) -> list[list[str]]:
         """Each pronunciation as it is scored: without silence, and with one `spn` for an unknown stretch."""
         variants = []

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from phonemark.arrays import Floats
-from phonemark.features.frames import FrameSizes, frame_sizes
+from phonemark.features.frames import frame_sizes
 from phonemark.features.frontend import FrontEnd
 from phonemark.features.normalize import normalized
 from phonemark.features.pitch import Track, columns_context, pitch_columns, track_context, track_pitch
@@ -32,7 +32,7 @@ def frames_of(front_end: FrontEnd) -> Sliding | Chain:
     # Tracking is costly and looks back a little. The columns are cheap and look back far.
     def with_track(samples: Floats) -> Floats:
         feats = spectral.compute(Audio(samples, rate))
-        sizes = FrameSizes(min(length, front_end.fft_size or length), shift)
+        sizes = front_end.analysed_sizes(rate)
         return np.column_stack([feats, *track_pitch(samples, rate, sizes, len(feats))])
 
     def with_columns(frames: Floats) -> Floats:

@@ -11,23 +11,9 @@ _LEAST_GAIN = math.log(2)  # for a word that is common already
 _MOST_LOG_PROB = math.log(0.5)
 
 
-def _shortest_history(grammar: Grammar) -> int:
-    """The state that all others back off to, if the grammar backs off; else the start."""
-    state = grammar.start
-    while grammar.backoff_state[state] != NO_STATE:
-        state = int(grammar.backoff_state[state])
-    return state
-
-
-def unigram_of(grammar: Grammar) -> slice:
-    """The rows of that state's arcs."""
-    state = _shortest_history(grammar)
-    return slice(grammar.first_arc[state], grammar.first_arc[state + 1])
-
-
 def usual_log_prob(grammar: Grammar) -> float:
     """That of an average word of running text, with no history: minus the unigram's entropy."""
-    log_probs = grammar.log_prob[unigram_of(grammar)].astype(np.float64)
+    log_probs = grammar.log_prob[grammar.unigram_arcs].astype(np.float64)
     return float(np.average(log_probs, weights=np.exp(log_probs)))
 
 
@@ -47,7 +33,7 @@ class _Editor:
 
     def __init__(self, grammar: Grammar) -> None:
         self._old = grammar
-        self._root = _shortest_history(grammar)
+        self._root = grammar.shortest_history
         self._numbers = {word: number for number, word in enumerate(grammar.words)}
         self._arcs: dict[tuple[int, int], tuple[float, int]] = {}  # by state and word, as in `Arcs`
         self._backoffs: dict[int, int] = {}  # of the new states, which cost nothing to leave

@@ -32,6 +32,20 @@ class Grammar:
     backoff_weight: Floats
     final: Floats  # log P(</s> | state), back-off included
 
+    @property
+    def shortest_history(self) -> int:
+        """The state that all others back off to, if the grammar backs off; else the start."""
+        state = self.start
+        while self.backoff_state[state] != NO_STATE:
+            state = int(self.backoff_state[state])
+        return state
+
+    @property
+    def unigram_arcs(self) -> slice:
+        """The rows of that state's arcs."""
+        state = self.shortest_history
+        return slice(self.first_arc[state], self.first_arc[state + 1])
+
     @classmethod
     def from_states(
         cls,

@@ -67,10 +67,7 @@ class DecodingGraph:
     def unigram(self) -> Floats:
         """Each word's probability once the grammar has backed off as far as it can."""
         grammar = self.grammar
-        state = grammar.start
-        while grammar.backoff_state[state] >= 0:
-            state = grammar.backoff_state[state]
-        arcs = slice(*grammar.first_arc[state : state + 2])
+        arcs = grammar.unigram_arcs
         probabilities = np.zeros(len(grammar.words))
         probabilities[grammar.word[arcs]] = np.exp(grammar.log_prob[arcs])
         return probabilities
@@ -125,7 +122,7 @@ def word_graph(
     # Tuning starts from these weights, and the speakers are first adapted under them.
     if graph.is_large:
         return graph.with_options(lm_weight=1.6 * model.lm_weight, beam=12.3, max_active=1000)
-    return graph.with_options(lm_weight=1.25 * model.lm_weight, insertion_penalty=-0.5, beam=14.0)
+    return graph.with_options(lm_weight=1.25 * model.lm_weight, beam=14.0)
 
 
 def phone_graph(model: AcousticModel, grammar: Grammar) -> DecodingGraph:

@@ -37,6 +37,11 @@ class Graph:
     arcs: Ints
     log_probs: Floats  # for each arc
 
+    @property
+    def sources(self) -> Ints:
+        """For each arc, the state that it leaves."""
+        return np.repeat(np.arange(len(self.states)), self.states[:, END_ARC] - self.states[:, FIRST_ARC])
+
     @cached_property
     def silent_columns(self) -> Array:
         """For each column of the scores, whether its unit is one of silence."""

@@ -14,7 +14,7 @@ from phonemark.io.modelfile import stored
 from phonemark.kernel import kernel, stage
 from phonemark.lm.grammar import Grammar
 from phonemark.lm.lookup import GrammarArrays, first_not_below, follow_word
-from phonemark.search.graph import COLUMN, END_ARC, FIRST_ARC, NODE, PHONE, TARGET, WORD, Graph
+from phonemark.search.graph import COLUMN, NODE, PHONE, TARGET, WORD, Graph
 from phonemark.search.phone_graph import NO_WORD, PhoneArc, PhoneGraph
 
 # What entering a phone does to a path with a given history. The key is a node, or -1 less a word.
@@ -82,7 +82,7 @@ def _words_by_last_phone(arcs: list[PhoneArc]) -> dict[int, dict[int, None]]:
 def _homophones(graph: Graph, alike: dict[int, int]) -> Ints:
     """A run is of labelled arcs that leave one state, side by side, and enter one phone with one unit."""
     states = graph.states
-    source = np.repeat(np.arange(len(states)), states[:, END_ARC] - states[:, FIRST_ARC])
+    source = graph.sources
     entered = states[graph.arcs[:, TARGET]]
     is_labelled = graph.arcs[:, WORD] != NO_WORD
     kinds = np.column_stack([source, is_labelled, entered[:, PHONE], entered[:, COLUMN]])

@@ -3,10 +3,8 @@
 import numpy as np
 
 from phonemark.search.graph import (
-    END_ARC,
     ENTERS_LAST_PHONE,
     FINAL,
-    FIRST_ARC,
     NODE,
     PHONE,
     POSITION,
@@ -21,7 +19,7 @@ from phonemark.search.rows import hash_rows
 def phone_graph_of(graph: Graph) -> PhoneGraph:
     """A state knows the node that its phone leads to, so an arc into a first state gives a phone arc."""
     states = graph.states
-    sources = np.repeat(states[:, NODE], states[:, END_ARC] - states[:, FIRST_ARC])
+    sources = states[graph.sources, NODE]
     entering = np.flatnonzero(states[graph.arcs[:, TARGET], POSITION] == 0)
     arcs = graph.arcs[entering]
     columns = [

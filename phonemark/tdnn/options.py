@@ -21,6 +21,7 @@ _EFFORTS = {
     "normal": _Effort(1, 1, 1),
     "thorough": _Effort(1.33, 1.5, 2.5),
 }
+EFFORTS = tuple(_EFFORTS)
 _ENCODED = _Effort(1, 0.5, 0.35)  # a borrowed encoder has done most of the work already
 _EFFORT_HELP = "what the sizes that are 0 are fitted to, beside the amount of speech"
 
@@ -31,7 +32,7 @@ def _effort(name: str, is_encoded: bool) -> _Effort:
 
 @dataclass(frozen=True)
 class ShapeOptions:
-    effort: str = option("normal", _EFFORT_HELP, *_EFFORTS)
+    effort: str = option("normal", _EFFORT_HELP, *EFFORTS)
     leaves: int = option(0, "units, which are the leaves of the trees")
     width: int = option(0, "channels between the blocks")
     blocks: int = option(0, "residual blocks")
@@ -54,7 +55,7 @@ class ShapeOptions:
 
 @dataclass(frozen=True)
 class TdnnOptions:
-    effort: str = option("normal", _EFFORT_HELP, *_EFFORTS)
+    effort: str = option("normal", _EFFORT_HELP, *EFFORTS)
     epochs: float = option(0.0, "passes over the speech")
     shards: int = option(0, "parts of a batch, of 8 stretches each; so many cores can share the work")
     learning_rate: float = option(0.0, "the size of a step at its largest")

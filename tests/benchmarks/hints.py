@@ -24,13 +24,12 @@ with tool.run() as args:
     from phonemark.api import Model
     from phonemark.evaluate.errors import aligned_pairs, count_errors
     from phonemark.io.datadir import read_data_dir
-    from phonemark.lm.favouring import unigram_of
     from phonemark.models.bundle import open_bundle
 
     bundle, data = open_bundle(Path(args.model)), read_data_dir(args.data)
     data = data.subset(data.utterances[:: args.every])
     grammar = bundle.graph.grammar
-    rows = unigram_of(grammar)
+    rows = grammar.unigram_arcs
     common = {grammar.words[word] for word in grammar.word[rows][grammar.log_prob[rows] > np.log(args.rare)]}
     said = {word for words in data.text.values() for word in words}
     wanted = said - common

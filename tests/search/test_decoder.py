@@ -26,6 +26,13 @@ from phonemark.search.phone_graph import TreeWord, phone_loop, prefix_tree, tran
 UNITS = 7
 
 
+class Phones:
+    """Each is one state, whose unit is the phone's own number."""
+
+    def states(self, triphone):
+        return (State(triphone.phone),)
+
+
 @dataclass(eq=False)
 class RandomUnits:
     """Chains that differ with the whole context: in length, units, loops and skips."""
@@ -220,10 +227,6 @@ def test_pieces_and_pauses_equal_brute_force_over_whole_words(seed):
 
 
 def test_acoustic_look_ahead_keeps_the_path_that_the_coming_frames_favour():
-    class Phones:
-        def states(self, triphone):
-            return (State(triphone.phone),)
-
     lexicon = [[Pronunciation((1, 2))], [Pronunciation((3, 4))]]
     scores = np.full((8, UNITS), -20, np.float32)
     scores[:4, 1], scores[:4, 3] = 0, -0.5  # word 0 leads at first
@@ -259,10 +262,6 @@ def test_the_outlook_is_the_best_way_on_through_the_folded_graph():
 
 
 def test_the_cost_of_silence_shortens_pauses_and_is_a_language_score_in_the_lattice():
-    class Phones:
-        def states(self, triphone):
-            return (State(triphone.phone),)
-
     scores = np.full((10, UNITS), -9, np.float32)
     scores[:, 0], scores[:4, 1], scores[4:, 1] = 0, -0.5, -3  # a faint word, and then silence
     found = {}
@@ -310,10 +309,6 @@ def test_a_decoder_advances_by_any_steps_shows_its_best_so_far_and_begins_again(
 
 
 def test_a_word_that_the_grammar_forbids_does_not_prune_one_that_it_allows():
-    class Phones:
-        def states(self, triphone):
-            return (State(triphone.phone),)
-
     lexicon = [[Pronunciation((1, 2, 3))], [Pronunciation((4, 5, 6))]]
     grammar = sentence_grammar([["0", "1"]])
     scores = np.full((8, UNITS), -50, np.float32)
