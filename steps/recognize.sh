@@ -21,11 +21,13 @@ shift 3
 task=$units${variant:+_$variant}
 tuned=$dir/${dev:+decode_dev_}$task
 [ -n "$dev" ] || tuned=$dir/graph_$task
+model=$(trained_model "$dir")
+[ ! -f "$dir/regrown.mdl" ] || model=$dir/regrown.mdl # it is made as final.mdl is, and so wants the same weights
 making=(--units "$units" --grammar "$grammar" --config "$graph_config" ${pronunciations:+--counts "$pronunciations"})
-steps/make_graph.sh "${making[@]}" --dev "$dev" "$(trained_model "$dir")" "$lang" "$source" "$tuned"
+steps/make_graph.sh "${making[@]}" --dev "$dev" "$model" "$lang" "$source" "$tuned"
 [ -z "$dev" ] || steps/score.sh --any-pronunciation "$any_pronunciation" "$dev" "$lang" "$tuned"
 final=$tuned
-if [ -n "$final_lm" ] || [ -f "$dir/regrown" ]; then
+if [ -n "$final_lm" ] || [ -f "$dir/regrown.mdl" ]; then
   final=$dir/final_graph_$task
   steps/make_graph.sh "${making[@]}" --like "$tuned/graph" "$dir/final.mdl" "$lang" "${final_lm:-$source}" "$final"
 fi

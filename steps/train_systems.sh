@@ -27,7 +27,7 @@ refit() {
   [[ -n $all && -f exp/$1/trained.mdl && " $refitted " != *" $1 "* ]] || return 0
   local regrow=false
   if [ "$1" = sat ] && held_out_much; then regrow=true; fi
-  steps/refit.sh --regrow $regrow "$all" "$lang" "exp/$1"
+  steps/refit.sh --regrow $regrow --train "$data" "$all" "$lang" "exp/$1"
   refitted+=" $1"
 }
 

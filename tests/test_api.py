@@ -90,6 +90,14 @@ def test_released_models_still_give_the_same_result(models, kind):
     assert [phone.end for phone in phones] == pytest.approx([end for _, end in expected[kind]], abs=0.002)
 
 
+def test_a_stored_network_still_recognises_a_file_and_a_stream(models):
+    model = phonemark.load(models / "tdnn.phonemark")
+    assert model.transcribe(models / "sentence.flac").split() == SAID
+    stream = model.stream(rate=RATE)
+    stream.feed(soundfile.read(models / "sentence.flac", dtype="float32")[0])
+    assert stream.finish().split() == SAID
+
+
 def test_a_linked_aligner_aligns_for_the_model_and_is_exported_with_it(models, spoken, tmp_path):
     for kind in "recogniser", "aligner":
         bundle = open_bundle(models / f"{kind}.phonemark")

@@ -67,7 +67,7 @@ trained_model() { if [ -f "$1/trained.mdl" ]; then echo "$1/trained.mdl"; else e
 
 # publish_model DIR: trained.mdl serves as final.mdl until steps/refit.sh makes a better one.
 publish_model() {
-  rm -f "$1/.done.refit" "$1/regrown"
+  rm -f "$1/.done.refit" "$1/regrown.mdl"
   cp "$1/trained.mdl" "$1/.final.partial"
   mv "$1/.final.partial" "$1/final.mdl"
 }

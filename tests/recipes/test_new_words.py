@@ -119,7 +119,11 @@ def test_an_exported_model_guesses_when_it_aligns(by_lexicon, corpus, tmp_path):
 
 def test_where_much_was_held_out_the_final_model_has_trees_of_its_own(by_letters):
     held_out = len((by_letters / "data/dev/text").read_text().splitlines())
-    assert held_out > 0.15 * 112 and (by_letters / "exp/sat/regrown").exists()
+    assert held_out > 0.15 * 112
+    tuned_on = read_model(by_letters / "exp/sat/regrown.mdl")
+    assert tuned_on.units.kind == "tri" and read_graph(
+        by_letters / "exp/sat/decode_dev_words/graph"
+    ).was_made_for(tuned_on)
     graph = read_graph(by_letters / "exp/sat/graph", read_model(by_letters / "exp/sat/final.mdl"))
     assert read_model(by_letters / "exp/sat/final.mdl").units.kind == "tri"
     assert not graph.was_made_for(read_model(by_letters / "exp/sat/trained.mdl"))
