@@ -22,7 +22,7 @@ _LEAST_SPEED, _MOST_SPEED = 1.15, 1.5
 
 def speeds_to_usual_pace(blocks: Sequence[Block]) -> dict[str, float]:
     """For each slow speaker, the geometric mean of their phones' lengths over that of the median speaker."""
-    lengths = defaultdict(list)
+    lengths: dict[str, list[int]] = defaultdict(list)
     for block in blocks:
         for speaker, alignment in zip(block.speakers, alignments_of(block), strict=True):
             if alignment:
