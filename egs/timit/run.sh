@@ -45,7 +45,7 @@ if stage 4 "Experiments, with --experiments true" && $experiments; then
   steps/train_aligner.sh --config "$recipe/conf/without_joints.conf" data/train data/lang $dir
   steps/align.sh data/train data/lang $dir $dir/ali_train
   score $dir words words
-  for seed in {0..9}; do
+  for seed in 0 1 2 3 4 5 6 7 8 9; do
     dir=exp/aligner_spoiled_$seed
     spoiling=(--print-args=false --seed="$seed" data/train/text "$dir/data/text")
     steps/import_data.sh data/train $dir/data
