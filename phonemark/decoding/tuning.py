@@ -119,14 +119,17 @@ class Development:
         Where most words are, few will be exactly right, and it is the character error alone.
         """
         scored = {key: self.as_scored(words) for key, words in texts.items()}
+        if self._is_mostly_pieces:
+            return count_character_errors(self.references, scored).rate
         rate = count_errors(self.references, scored).rate
         if not self.graph.has_pieces:
             return rate
-        character_rate = count_character_errors(self.references, scored).rate
-        return character_rate if self._is_mostly_pieces else float(np.sqrt(rate * character_rate))
+        return float(np.sqrt(rate * count_character_errors(self.references, scored).rate))
 
     @cached_property
     def _is_mostly_pieces(self) -> bool:
+        if not self.graph.has_pieces:
+            return False
         tokens = set(map(str.casefold, self.graph.grammar.words))
         is_whole = [word.casefold() in tokens for words in self.references.values() for word in words]
         return 2 * sum(is_whole) < len(is_whole)

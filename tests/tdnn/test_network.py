@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from phonemark.features.frontend import FrontEnd
 from phonemark.io.modelfile import load_model, save_model
-from phonemark.live.sliding import Sliding, joined
+from phonemark.live.sliding import Sliding
 from phonemark.search import model
 from phonemark.tdnn.initial import random_network
 from phonemark.tdnn.layers import Projection, SpectrumConvolution
@@ -80,7 +80,7 @@ def test_a_stream_gives_the_scores_of_the_whole(sizes):
     pieces = [stream.push(piece) for piece in np.split(feats, np.cumsum(sizes, dtype=int))]
     assert sum(map(len, pieces)) == max(len(feats) - network.look_ahead, 0)
     whole = network.scores(feats, UNITS[1:])
-    assert joined(*pieces, stream.finish()).ravel() == pytest.approx(whole.ravel(), abs=1e-4)
+    assert np.vstack([whole[:0], *filter(len, [*pieces, stream.finish()])]) == pytest.approx(whole, abs=1e-4)
 
 
 def test_dropout_changes_each_sequence_in_its_own_way_and_none_changes_nothing():
