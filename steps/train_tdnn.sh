@@ -10,7 +10,7 @@ encoder=          # folder of a borrowed encoder, whose frames then replace the 
 dev=              # development data dir
 all=              # data dir of <data> and the development data together
 feats_config=     # options of compute-feats; by default egs/custom/conf/tdnn_feats.conf
-normalize_config= # options of normalize-feats; by default tdnn_normalize.conf beside it
+normalize_config= # options of normalize-feats; by default tdnn_normalize.conf or tdnn_radio_normalize.conf beside it
 init_config=      # options of init-tdnn
 config=           # options of est-tdnn
 . "$(dirname "$0")/../utils/step.sh"
@@ -21,6 +21,12 @@ data=$1 lang=$2 aligned=$3 dir=$4
 [ ! -d "$from/exp/best" ] || from=$from/exp/best
 [ ! -d "$from" ] || from=$from/final.mdl
 aligner=$(trained_model "$aligned")
+
+# Whether the aligner has the features that are chosen for telephone and radio speech.
+has_root_cepstra() {
+  run_here "$dir/log/feature_config.log" feature-config "$aligner" "$dir/log/"{feats,normalize}.conf
+  grep -q '^--compression=.*[1-9]' "$dir/log/feats.conf"
+}
 
 mkdir -p "$dir/log"
 if [ -n "$from" ]; then
@@ -33,6 +39,8 @@ if [ -n "$from" ]; then
 elif [ -n "$encoder" ]; then
   "$PHONEMARK_ROOT/steps/choose_layers.sh" --feats-config "$feats_config" "$encoder" "$data" "$aligned" "$dir/layers"
   feats_config=$dir/layers/feats.conf normalize_config=${normalize_config:-/dev/null}
+elif [ -z "$feats_config$normalize_config" ] && has_root_cepstra; then
+  normalize_config=$PHONEMARK_CONF/tdnn_radio_normalize.conf
 fi
 "$PHONEMARK_ROOT/steps/make_feats.sh" --feats-config "${feats_config:-$PHONEMARK_CONF/tdnn_feats.conf}" \
   --normalize-config "${normalize_config:-$PHONEMARK_CONF/tdnn_normalize.conf}" "$all" "$dir/feats"

@@ -14,7 +14,7 @@ from phonemark.features.encoded import encoder_features
 from phonemark.features.frames import FrameSizes, frame_sizes, windowed
 from phonemark.features.lpc import lpc_mel_cepstra
 from phonemark.features.mel import log_mel_energies, mel_cepstra, root_cepstra
-from phonemark.features.normalize import mean_and_deviation, normalized
+from phonemark.features.normalize import Moments, mean_and_deviation, normalized, utterance_moments
 from phonemark.features.options import FeatureOptions, NormalizeOptions
 from phonemark.features.pitch import pitch_features
 from phonemark.features.psf import psf_features
@@ -61,6 +61,8 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
             )
         if self.delta_order < 0 or self.delta_window < 1:
             raise InputError("--delta-order must be 0 or more, and --delta-window 1 or more")
+        if self.shared_deviation < 0:
+            raise InputError("--shared-deviation must be 0 or more")
         if not 1 <= self.stack_frames <= _MOST_STACKED:
             raise InputError(f"--stack-frames must lie between 1 and {_MOST_STACKED}")
 
@@ -146,10 +148,13 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
         kept = feats if self.is_filter_bank else feats[:, 1:]  # the energy takes the zeroth cepstrum's place
         return np.column_stack([log_energies, kept])
 
-    def normalize(self, matrices: list[Floats]) -> list[Floats]:
-        """The model's input, from all one speaker's computed features, each as frames × columns."""
-        mean, deviation = mean_and_deviation(matrices)
-        return [normalized(matrix, mean, deviation, self) for matrix in matrices]
+    def normalize(self, matrices: list[Floats], speaker: Moments | None = None) -> list[Floats]:
+        """The model's input, from one speaker's computed features, each as frames × columns.
+
+        The speaker's moments are by default those of all these.
+        """
+        speaker = speaker or mean_and_deviation(matrices)
+        return [normalized(matrix, *utterance_moments(matrix, speaker, self), self) for matrix in matrices]
 
 
 def front_end_of(rspecifier: str) -> FrontEnd | None:

@@ -12,6 +12,7 @@ from phonemark.features.options import NormalizeOptions
 from phonemark.io.tables import RandomAccessTable
 
 _VARIANCE_FLOOR = 1e-4
+_SPEAKER_FRAMES = 200  # what a speaker's moments count for, beside an utterance's own
 
 
 class Moments(NamedTuple):
@@ -49,6 +50,24 @@ def speaker_moments(
         moments = mean_and_deviation(filter(is_finite_matrix, table.many(keys)))
         by_utterance.update(dict.fromkeys(keys, moments))
     return by_utterance
+
+
+def utterance_moments(feats: Floats, speaker: Moments, options: NormalizeOptions) -> Moments:
+    """What the options take out of an utterance. By default these are just its speaker's moments.
+
+    Bands may share a deviation because one that a telephone has left empty hardly varies. Its own would make
+    its hiss as loud as speech.
+    """
+    mean, deviation = speaker
+    if options.norm_utterances and len(feats):
+        own = mean_and_deviation([feats])
+        share = len(feats) / (len(feats) + _SPEAKER_FRAMES)
+        mean = share * own.mean + (1 - share) * mean
+        deviation = np.sqrt(share * own.deviation**2 + (1 - share) * deviation**2)
+    if options.shared_deviation:
+        bands, others = np.split(deviation, [options.shared_deviation])
+        deviation = np.append(np.full_like(bands, np.sqrt(np.mean(bands**2))), others)
+    return Moments(mean, deviation)
 
 
 def is_finite_matrix(feats: Floats) -> bool:

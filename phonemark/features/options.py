@@ -70,6 +70,10 @@ class NormalizeOptions:
     stack_frames: int = option(
         1, "so many frames in turn become one row, for a model with a lower frame rate"
     )
+    norm_utterances: bool = option(
+        False, "go by each utterance's own mean and deviation, the more so the longer it is"
+    )
+    shared_deviation: int = option(0, "so many first columns, the bands of a spectrum, have one deviation")
 
 
 def config_line(name: str, value: object) -> str:

@@ -6,13 +6,13 @@ import numpy as np
 
 from phonemark.arrays import Floats
 from phonemark.decoding.recognition import recognised_words
-from phonemark.features.normalize import Moments
+from phonemark.features.normalize import Moments, utterance_moments
 from phonemark.live.listening import rows_of
 from phonemark.live.sliding import NOTHING, Sliding, joined
 from phonemark.models.bundle import Bundle
 from phonemark.search.alignment import ENDS_WORD
 from phonemark.search.decoder import Decoder
-from phonemark.tdnn.network import Tdnn
+from phonemark.tdnn.ensemble import Networks
 
 _MOST_DRIFT = 0.15  # of the running mean, in standard deviations, before the search starts again
 _RESTART_GROWTH = 2.0  # by which an utterance must grow between restarts, which bounds their cost
@@ -66,14 +66,15 @@ class Utterance:
     def _begin(self) -> None:
         density, units = self._model.density, self._graph.graph.units
         self._rows = rows_of(self._bundle.front_end)
-        look_ahead = density.look_ahead if isinstance(density, Tdnn) else density.margin
+        look_ahead = density.look_ahead if isinstance(density, Networks) else density.margin
         self._scores = Sliding(partial(density.scores, units=units), density.margin, look_ahead)
         self._decoder.begin()
         self._frames_taken = self._rows_searched = 0
         self._sum_of_means: Floats = np.zeros(1)  # by which those frames were normalised
 
     def _moments(self) -> Moments:
-        return self._bundle.moments([joined(self._history, self.frames)])
+        speaker = self._bundle.moments([joined(self._history, self.frames)])
+        return utterance_moments(self.frames, speaker, self._bundle.front_end)
 
     def _has_drifted(self, moments: Moments) -> bool:
         if not self._frames_taken or self.seconds > _LATEST_RESTART:

@@ -11,7 +11,7 @@ from phonemark.decoding.hints import with_hints
 from phonemark.errors import InputError
 from phonemark.features.encoded import fitted_to_encoder
 from phonemark.features.frontend import FrontEnd, front_end_of
-from phonemark.features.normalize import Moments, is_finite_matrix, mean_and_deviation, normalized
+from phonemark.features.normalize import Moments, is_finite_matrix, mean_and_deviation
 from phonemark.features.prior import SpeakerPrior
 from phonemark.io.datadir import read_data_dir
 from phonemark.io.modelfile import load_model, stored
@@ -86,8 +86,7 @@ class Bundle:
 
     def normalize(self, matrices: list[Floats]) -> list[Floats]:
         """The model's input from them."""
-        mean, deviation = self.moments(matrices)
-        return [normalized(matrix, mean, deviation, self.front_end) for matrix in matrices]
+        return self.front_end.normalize(matrices, self.moments(matrices))
 
 
 def open_bundle(path: Path, lang: Path | None = None, graph: Path | None = None) -> Bundle:

@@ -6,6 +6,7 @@ import numpy as np
 
 from phonemark.features.frontend import FrontEnd
 from phonemark.search.model import AcousticModel
+from phonemark.tdnn.ensemble import members_of
 from phonemark.tdnn.initial import random_network
 from phonemark.tdnn.layers import SpectrumConvolution
 from phonemark.tdnn.network import Tdnn
@@ -40,7 +41,8 @@ def training_seconds(hours: float, effort: str, start: AcousticModel | None = No
     """The CPU time for so much speech, with the recipes' filter banks or with the network of `start`."""
     front_end = start.front_end if start and start.front_end else _FILTER_BANKS
     shape = ShapeOptions(effort).fitted(hours)
-    network = start.density if start else random_network(front_end, 3 * 40, shape.leaves, shape)
-    assert isinstance(network, Tdnn)
+    members = shape.members * [random_network(front_end, 3 * 40, shape.leaves, shape)]
+    if start:
+        members = members_of(start.density)
     frames = TdnnOptions(effort).fitted(hours).epochs * hours * 3600 / front_end.frame_shift_seconds
-    return frames * products_a_frame(network) / (EFFICIENCY * matrix_product_rate())
+    return frames * sum(map(products_a_frame, members)) / (EFFICIENCY * matrix_product_rate())

@@ -1,5 +1,6 @@
 """A model to start training from: its demiphones, and a network that is random or borrowed."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from phonemark.demiphone.tree import TreeUnits, grow_trees
 from phonemark.errors import InputError
 from phonemark.features.frontend import FrontEnd
 from phonemark.search.model import AcousticModel, Units
+from phonemark.tdnn.ensemble import Networks, members_of, together
 from phonemark.tdnn.examples import plain_bands
 from phonemark.tdnn.layers import Output, Projection, ResidualBlock, SpectrumConvolution
 from phonemark.tdnn.network import Tdnn
@@ -50,17 +52,22 @@ def initial_model(
 
     MMI learns what transitions would say, and its scores weigh as much as a grammar's.
     """
+    seeds = itertools.count(shape.seed)
     if start is None:
-        network = random_network(front_end, dim, units.size, shape)
+        shapes = [replace(shape, seed=next(seeds)) for _ in range(shape.members)]
+        members = [random_network(front_end, dim, units.size, own) for own in shapes]
     else:
-        assert isinstance(start.density, Tdnn)
-        width = len(start.density.output.matrix)
-        output = Output.untrained(width, units.size, np.random.default_rng(shape.seed))
-        network = replace(start.density, output=output)
-    return AcousticModel(units, network, np.zeros((units.size, 3), np.float32), front_end, lm_weight=1.0)
+        members = [_with_new_output(old, units.size, next(seeds)) for old in members_of(start.density)]
+    transitions = np.zeros((units.size, 3), np.float32)
+    return AcousticModel(units, together(members), transitions, front_end, lm_weight=1.0)
+
+
+def _with_new_output(network: Tdnn, units: int, seed: int) -> Tdnn:
+    width = len(network.output.matrix)
+    return replace(network, output=Output.untrained(width, units, np.random.default_rng(seed)))
 
 
 def checked_tdnn(model: object, name: str) -> AcousticModel:
-    if not (isinstance(model, AcousticModel) and isinstance(model.density, Tdnn)):
+    if not (isinstance(model, AcousticModel) and isinstance(model.density, Networks)):
         raise InputError(f"{name}: is not a model of the system tdnn")
     return model

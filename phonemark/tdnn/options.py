@@ -14,15 +14,16 @@ class _Effort(NamedTuple):
     width: float
     blocks: float
     epochs: float
+    members: float
 
 
 _EFFORTS = {
-    "quick": _Effort(0.67, 0.75, 0.3),
-    "normal": _Effort(1, 1, 1),
-    "thorough": _Effort(1.33, 1.5, 2.5),
+    "quick": _Effort(0.67, 0.75, 0.3, 0),
+    "normal": _Effort(1, 1, 1, 1),
+    "thorough": _Effort(1.33, 1.5, 2.5, 1),
 }
 EFFORTS = tuple(_EFFORTS)
-_ENCODED = _Effort(1, 0.5, 0.35)  # a borrowed encoder has done most of the work already
+_ENCODED = _Effort(1, 0.5, 0.35, 0)  # a borrowed encoder has done most of the work already
 _EFFORT_HELP = "what the sizes that are 0 are fitted to, beside the amount of speech"
 
 
@@ -38,9 +39,13 @@ class ShapeOptions:
     blocks: int = option(0, "residual blocks")
     past: int = option(0, "earlier steps that each block sees; many let it learn a small corpus by heart")
     seed: int = option(0, "of the random weights")
+    members: int = option(0, "networks whose scores are averaged; each takes as long to train as one alone")
 
     def fitted(self, hours: float, is_encoded: bool = False) -> "ShapeOptions":
-        if min(self.leaves, self.width, self.blocks, self.past, self.seed) < 0 or self.width == 1:
+        if (
+            min(self.leaves, self.width, self.blocks, self.past, self.seed, self.members) < 0
+            or self.width == 1
+        ):
             raise InputError("no size or seed may be negative, and --width is 0, or 2 or more")
         effort = _effort(self.effort, is_encoded)
         width = effort.width * min(max(140 * hours**0.2, 96), 384)
@@ -50,6 +55,7 @@ class ShapeOptions:
             width=self.width or 32 * round(width / 32),
             blocks=self.blocks or round(effort.blocks * (8 if hours > 1 else 6)),
             past=self.past or (5 if hours > 3 else 2),
+            members=self.members or max(1, int(effort.members * min(7 / hours, 4))),
         )
 
 

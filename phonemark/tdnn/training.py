@@ -1,22 +1,24 @@
-"""Train the network: for each batch, the gradients of its shards side by side, and then one step."""
+"""Train the networks: for each batch, the gradients of its shards side by side, and then one step.
 
-import copy
+The members of an ensemble take their steps together, each on examples of its own.
+"""
+
 import logging
 import time
 from concurrent.futures import Executor, ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from phonemark.arrays import Floats
 from phonemark.errors import InputError
 from phonemark.io.modelfile import digest_of, load_model, save_model, stored
 from phonemark.search.model import AcousticModel
+from phonemark.tdnn.ensemble import Networks, members_of, together
 from phonemark.tdnn.examples import Pool
+from phonemark.tdnn.learner import Learner, Step, shard_gradients
 from phonemark.tdnn.network import Tdnn
 from phonemark.tdnn.objective import Measures, Objective
-from phonemark.tdnn.optimiser import Adam, Shampoo, optimiser_for
 from phonemark.tdnn.options import TdnnOptions
 from phonemark.tdnn.schedule import Round, learning_rate, rounds
 from phonemark.tdnn.targets import Material
@@ -34,16 +36,12 @@ class Progress:
     """Training as it stands after a round. Going on from here gives what an unbroken run gives."""
 
     inputs: str  # a hash of all that training started from
-    network: Tdnn
-    average: Tdnn  # of the recent steps' weights, which is better than the last
-    optimisers: list[Adam | Shampoo]
-    early: Tdnn | None = None  # the result before the held-out speech joined
+    learners: list[Learner]
+    early: Networks | None = None  # the result before the held-out speech joined
     curve: list[tuple[int, float, float]] = field(default_factory=list)  # a step, and a frame's `Measures`
 
-    def result(self) -> Tdnn:
-        """A copy of the average, without the outputs that only training needs."""
-        network = copy.deepcopy(self.average)
-        return replace(network, output=network.output.halved(), steps=network.steps + self.steps)
+    def result(self) -> Networks:
+        return together([learner.result(self.steps) for learner in self.learners])
 
     @property
     def steps(self) -> int:
@@ -58,23 +56,24 @@ def train_tdnn(
     checkpoint: Path | None = None,
 ) -> Progress:
     """The result does not depend on the number of threads."""
-    start = model.density
-    assert isinstance(start, Tdnn)
-    options = options.fitted(material.hours, start.steps > 0, bool(material.front_end.encoder))
-    log.info("%g epochs for %d weights", options.epochs, sum(weights.size for weights in start.weights))
-    plan = list(rounds(material.training_rows, material.held_out_rows, material.speakers, start.dim, options))
+    members = members_of(model.density)
+    options = options.fitted(material.hours, members[0].steps > 0, bool(material.front_end.encoder))
+    size = sum(weights.size for weights in members[0].weights)
+    log.info("%g epochs for %d × %d weights", options.epochs, len(members), size)
+    dim = model.density.dim
+    plan = list(rounds(material.training_rows, material.held_out_rows, material.speakers, dim, options))
     last = plan[-1].steps[-1]
-    progress = _resumed(start, digest_of([start, material.digest, options]), checkpoint)
+    progress = _resumed(members, digest_of([members, material.digest, options]), checkpoint)
     objective = Objective(material.denominator, options.cross_entropy_weight, options.boost)
     first = progress.steps
     began = reported = time.monotonic()
     with ThreadPoolExecutor(threads) as workers:
+        trainer = _Trainer(progress.learners, objective, options, plan[-1], workers)
         for round_ in plan[len(progress.curve) :]:
             if round_.has_held_out and progress.early is None:
                 progress.early = progress.result()
-            averaged = _AVERAGED if round_.has_held_out == plan[-1].has_held_out else _AVERAGED_EARLY
-            pool = material.pool(round_.keys)
-            _train_round(progress, pool, round_, last, averaged, objective, options, workers)
+            mmi, cross_entropy, frames = trainer.train(round_, material.pool(round_.keys))
+            progress.curve.append((round_.steps[-1], mmi / max(frames, 1), cross_entropy / max(frames, 1)))
             if (now := time.monotonic()) - reported > _REPORT_SECONDS and progress.steps < last:
                 left = (now - began) * (last - progress.steps) / (progress.steps - first)
                 log.info(
@@ -87,63 +86,56 @@ def train_tdnn(
     return progress
 
 
-def shard_gradients(
-    network: Tdnn,
-    pool: Pool,
-    places: Floats,
-    objective: Objective,
-    options: TdnnOptions,
-    random: np.random.Generator,
-) -> tuple[Measures, list[Floats]]:
-    """The objective on the stretches at those places, and its gradient by each of the network's weights."""
-    feats, chains = pool.shard(places, options, random)
-    scores, to_weights = network.forward(feats, network.dropout_gains(len(chains), options.dropout, random))
-    measures, gradient = objective.gradient(scores, chains)
-    return measures, to_weights(gradient)
+@dataclass
+class _Trainer:
+    learners: list[Learner]
+    objective: Objective
+    options: TdnnOptions
+    last_round: Round
+    workers: Executor
+
+    def train(self, round_: Round, pool: Pool) -> Measures:
+        """Take the round's steps."""
+        options, submit = self.options, self.workers.submit
+        randoms = [
+            np.random.default_rng([options.seed, round_.steps[0], n]) for n in range(len(self.learners))
+        ]
+        count = len(round_.steps)
+        batches = [np.split(pool.places(count * options.shards, random), count) for random in randoms]
+        sums = np.zeros(len(Measures._fields))
+        for number, *own_batches in zip(round_.steps, *batches, strict=True):
+            shards = [
+                [
+                    submit(shard_gradients, learner.network, pool, places, self.objective, options, own)
+                    for places, own in zip(batch, random.spawn(len(batch)), strict=True)
+                ]
+                for learner, batch, random in zip(self.learners, own_batches, randoms, strict=True)
+            ]
+            step = self._step(number, round_)
+            updates = []
+            for learner, own_shards in zip(self.learners, shards, strict=True):
+                measures, gradients = zip(*(shard.result() for shard in own_shards), strict=True)
+                sums += np.sum(measures, axis=0)
+                for index, parts in enumerate(zip(*gradients, strict=True)):
+                    updates.append(submit(learner.update, index, parts, step))
+            for update in updates:
+                update.result()
+        if not all(
+            np.isfinite(each).all() for each in [sums, *(n.network.output.bias for n in self.learners)]
+        ):
+            raise InputError("training has diverged; lower --learning-rate")
+        return Measures(*sums.tolist())
+
+    def _step(self, number: int, round_: Round) -> Step:
+        last = self.last_round.steps[-1]
+        averaged = _AVERAGED if round_.has_held_out == self.last_round.has_held_out else _AVERAGED_EARLY
+        share = 0.0 if (last - number) % _AVERAGE_EVERY else min(1.0, _AVERAGE_EVERY / (averaged * number))
+        rate = learning_rate(number, last, self.options.learning_rate)
+        return Step(number, rate, self.options.weight_decay, share)
 
 
-def _train_round(
-    progress: Progress,
-    pool: Pool,
-    round_: Round,
-    last: int,
-    averaged: float,
-    objective: Objective,
-    options: TdnnOptions,
-    workers: Executor,
-) -> None:
-    random = np.random.default_rng([options.seed, round_.steps[0]])
-    batches = np.split(pool.places(len(round_.steps) * options.shards, random), len(round_.steps))
-    weights, averages = progress.network.weights, progress.average.weights
-
-    def of_shard(places: Floats, own: np.random.Generator) -> tuple[Measures, list[Floats]]:
-        return shard_gradients(progress.network, pool, places, objective, options, own)
-
-    def update(index: int, parts: tuple[Floats, ...], step: int) -> None:
-        gradient = parts[0]
-        for part in parts[1:]:
-            gradient += part
-        rate = learning_rate(step, last, options.learning_rate)
-        progress.optimisers[index].step(weights[index], gradient, step, rate, options.weight_decay)
-        if (last - step) % _AVERAGE_EVERY == 0:
-            share = min(1.0, _AVERAGE_EVERY / (averaged * step))
-            averages[index] += share * (weights[index] - averages[index])
-
-    sums = np.zeros(len(Measures._fields))
-    for step, batch in zip(round_.steps, batches, strict=True):
-        measures, gradients = zip(*workers.map(of_shard, batch, random.spawn(len(batch))), strict=True)
-        sums += np.sum(measures, axis=0)
-        list(workers.map(update, range(len(weights)), zip(*gradients, strict=True), [step] * len(weights)))
-    if not (np.isfinite(sums).all() and np.isfinite(weights[-1]).all()):
-        raise InputError("training has diverged; lower --learning-rate")
-    mmi, cross_entropy = (sums[:2] / max(sums[2], 1)).tolist()
-    progress.curve.append((round_.steps[-1], mmi, cross_entropy))
-
-
-def _resumed(start: Tdnn, inputs: str, checkpoint: Path | None) -> Progress:
+def _resumed(members: list[Tdnn], inputs: str, checkpoint: Path | None) -> Progress:
     if checkpoint and checkpoint.is_file() and (saved := load_model(checkpoint, Progress)).inputs == inputs:
         log.info("going on after step %d", saved.steps)
         return saved
-    start = replace(start, output=start.output.doubled(np.random.default_rng(0)))  # for cross-entropy
-    optimisers = [optimiser_for(weights) for weights in start.weights]
-    return Progress(inputs, copy.deepcopy(start), copy.deepcopy(start), optimisers)
+    return Progress(inputs, list(map(Learner.of, members)))
