@@ -32,7 +32,9 @@ def choose_words(lattice: Lattice, graph: DecodingGraph, minimum_risk: bool = Fa
     Pieces are chosen as they are and then joined, so their risk is nearer to character error than to word
     error. A word is as doubtful as its most doubtful piece.
     """
-    scores = thinned_scores(lattice, graph_scores(lattice, graph))
+    scores = graph_scores(lattice, graph)
+    if not graph.options.sum_all_paths:
+        scores = thinned_scores(lattice, scores)
     tokens = (minimum_risk_words if minimum_risk else best_path_words)(lattice, scores)
     labels = tokens.word.tolist()
     if not graph.has_pieces or not labels:

@@ -147,7 +147,7 @@ def tune(
     The speech is decoded again only if the best weights lie far from those that made the lattices.
     """
     for _ in range(_MOST_DECODINGS):
-        graph = graph.with_options(minimum_risk=False, cache_weight=0.0)
+        graph = graph.with_options(minimum_risk=False, sum_all_paths=False, cache_weight=0.0)
         development = Development.of(corpus, model, graph, references, as_scored)
         if graph.for_running_speech:
             development = _with_cache_if_better(development, corpus)
@@ -158,25 +158,36 @@ def tune(
         if max(map(abs, best)) <= _REACH:
             break
 
-    def chosen(minimum_risk: bool) -> dict[str, Chosen]:
-        return {
-            key: choose_words(lattice, graph, minimum_risk) for key, lattice in development.under(weights)
-        }
-
-    answers = chosen(minimum_risk=False)
-    if rates[weights] / 100 * sum(map(len, development.references.values())) >= _ENOUGH_ERRORS:
-        safest = chosen(minimum_risk=True)
-        rate = development.error_rate({key: each.words for key, each in safest.items()})
-        log.info("minimum risk: %.2f%% errors", rate)
-        needed_gain = 0 if graph.for_running_speech else _CLEAR_GAIN  # there it nearly always pays a little
-        if rate < (1 - needed_gain) * rates[weights]:
-            graph = graph.with_options(minimum_risk=True)
-            answers = safest
+    graph, answers = _with_minimum_risk_if_better(development, graph, weights, rates[weights])
     graph.calibration = fit_calibration(
         (each.scored_by(as_scored), references[key]) for key, each in answers.items()
     )
     texts = {key: answers[key].words if key in answers else [] for key in development.references}
     return Tuned(graph, texts, rates)
+
+
+def _with_minimum_risk_if_better(
+    development: Development, graph: DecodingGraph, weights: Weights, best_path_rate: float
+) -> tuple[DecodingGraph, dict[str, Chosen]]:
+    """The graph, and its answers. In running speech a sum over all paths is tried too, which suits MMI."""
+
+    def answers_of(graph: DecodingGraph) -> dict[str, Chosen]:
+        is_on = graph.options.minimum_risk
+        return {key: choose_words(lattice, graph, is_on) for key, lattice in development.under(weights)}
+
+    if best_path_rate / 100 * sum(map(len, development.references.values())) < _ENOUGH_ERRORS:
+        return graph, answers_of(graph)
+    needed_gain = 0 if graph.for_running_speech else _CLEAR_GAIN  # there it nearly always pays a little
+    least = (1 - needed_gain) * best_path_rate
+    best = None
+    for sum_all_paths in (False, True) if graph.for_running_speech else (False,):
+        tried = graph.with_options(minimum_risk=True, sum_all_paths=sum_all_paths)
+        answers = answers_of(tried)
+        rate = development.error_rate({key: each.words for key, each in answers.items()})
+        log.info("minimum risk%s: %.2f%% errors", " over all paths" * sum_all_paths, rate)
+        if rate < least:
+            least, best = rate, (tried, answers)
+    return best or (graph, answers_of(graph))
 
 
 def _with_cache_if_better(plain: Development, corpus: Corpus) -> Development:

@@ -30,6 +30,7 @@ class SearchOptions:
     cache_weight: float = option(
         0.0, "share of a word's probability that comes from the speaker's other words"
     )
+    sum_all_paths: bool = option(False, "posteriors count every path, and not just one for each sentence")
 
     def __post_init__(self) -> None:
         if not 0 <= self.cache_weight < 1:

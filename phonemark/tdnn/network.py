@@ -38,7 +38,11 @@ class Tdnn:
 
     @property
     def margin(self) -> int:
-        return max(self.look_ahead, 1 + sum(block.past for block in self.blocks))
+        return max(self.look_ahead, 2 + sum(block.past for block in self.blocks))
+
+    @property
+    def _stacked(self) -> int:
+        return self.first.stacked if isinstance(self.first, SpectrumConvolution) else 1
 
     def dropout_gains(self, sequences: int, dropout: float, random: np.random.Generator) -> list[Floats]:
         """For each block, a factor within 1 ± 2 × dropout for each sequence and hidden channel.
@@ -68,9 +72,18 @@ class Tdnn:
         return x, gradients
 
     def scores(self, feats: Floats, units: Ints) -> Floats:
+        """Where rows stack frames, the mean over every way to stack them, as training has heard them all."""
         if not len(feats):
             return np.zeros((0, len(units)), np.float32)
-        x = np.ascontiguousarray(feats, np.float32)[:, None]
+        x = _restacked(np.asarray(feats, np.float32), self._stacked)
         for layer in self.layers:
             x = layer.forward(x)[0]
-        return (x[:, 0] - x[:, 0].max(axis=1, keepdims=True)).take(units, axis=1)
+        mean = x.mean(axis=1)
+        return (mean - mean.max(axis=1, keepdims=True)).take(units, axis=1)
+
+
+def _restacked(feats: Floats, stacked: int) -> Floats:
+    """Rows × `stacked` × dim: sequence n has the frames delayed by n, so that it looks no further ahead."""
+    frames = feats.reshape(len(feats) * stacked, -1)
+    delayed = [frames[np.maximum(np.arange(len(frames)) - delay, 0)] for delay in range(stacked)]
+    return np.stack([each.reshape(feats.shape) for each in delayed], axis=1)

@@ -24,6 +24,7 @@ _EFFORTS = {
 }
 EFFORTS = tuple(_EFFORTS)
 _ENCODED = _Effort(1, 0.5, 0.35, 0)  # a borrowed encoder has done most of the work already
+_LITTLE_HOURS = 3
 _EFFORT_HELP = "what the sizes that are 0 are fitted to, beside the amount of speech"
 
 
@@ -48,13 +49,19 @@ class ShapeOptions:
         ):
             raise InputError("no size or seed may be negative, and --width is 0, or 2 or more")
         effort = _effort(self.effort, is_encoded)
-        width = effort.width * min(max(140 * hours**0.2, 96), 384)
+        if hours > _LITTLE_HOURS:
+            widening, blocks, past = 1.0, 8, 5
+        elif is_encoded:
+            widening, blocks, past = 1.0, 8, 2
+        else:  # a short view of time keeps it from learning the sentences by heart
+            widening, blocks, past = 1.2, 5, 1
+        width = effort.width * widening * min(max(140 * hours**0.2, 96), 384)
         return replace(
             self,
             leaves=self.leaves or min(round(200 * hours**0.6), 2000),
             width=self.width or 32 * round(width / 32),
-            blocks=self.blocks or round(effort.blocks * (8 if hours > 1 else 6)),
-            past=self.past or (5 if hours > 3 else 2),
+            blocks=self.blocks or round(effort.blocks * blocks),
+            past=self.past or past,
             members=self.members or max(1, int(effort.members * min(7 / hours, 4))),
         )
 
