@@ -48,7 +48,8 @@ has_closed_vocabulary() {
 # announce_time DATA: say how long a run that trains tdnn on that data dir will take.
 announce_time() {
   [[ " ${systems[*]} " != *" tdnn "* ]] ||
-    estimate-run-time --print-args=false --effort="${effort:-normal}" --from="${from:-}" --nj="$nj" "$1"
+    estimate-run-time --print-args=false --effort="${effort:-normal}" --from="${from:-}" \
+      --encoder="${encoder:-}" --nj="$nj" "$1"
 }
 
 # start_recipe VARIABLE...: move to the work dir. The variables hold paths, which become absolute first.

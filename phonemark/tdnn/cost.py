@@ -1,6 +1,7 @@
 """How long training will take, from the arithmetic that it needs and the speed of this machine."""
 
 import time
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,14 @@ from phonemark.tdnn.options import ShapeOptions, TdnnOptions
 EFFICIENCY = 0.5  # the share of the machine's rate at which training does its products
 _SIDE = 512
 _FILTER_BANKS = FrontEnd(type="fbank", num_mel_bins=40, delta_order=0, stack_frames=3)
+_ENCODED = FrontEnd(frame_shift=20.0, delta_order=0)
+_ENCODED_COLUMNS = 1024
+
+
+class Planned(NamedTuple):
+    members: list[Tdnn]
+    options: TdnnOptions
+    frame_shift_seconds: float
 
 
 def products_a_frame(network: Tdnn) -> int:
@@ -37,12 +46,19 @@ def matrix_product_rate() -> float:
     return 2 * _SIDE**3 / min(seconds)
 
 
-def training_seconds(hours: float, effort: str, start: AcousticModel | None = None) -> float:
-    """The CPU time for so much speech, with the recipes' filter banks or with the network of `start`."""
-    front_end = start.front_end if start and start.front_end else _FILTER_BANKS
-    shape = ShapeOptions(effort).fitted(hours)
-    members = shape.members * [random_network(front_end, 3 * 40, shape.leaves, shape)]
-    if start:
-        members = members_of(start.density)
-    frames = TdnnOptions(effort).fitted(hours).epochs * hours * 3600 / front_end.frame_shift_seconds
-    return frames * sum(map(products_a_frame, members)) / (EFFICIENCY * matrix_product_rate())
+def planned_networks(hours: float, effort: str, start: AcousticModel | None, is_encoded: bool) -> Planned:
+    """What the recipes will train on so much speech: new networks, or those of `start`."""
+    if start and start.front_end:
+        options = TdnnOptions(effort).fitted(hours, is_encoded=bool(start.front_end.encoder))
+        return Planned(members_of(start.density), options, start.front_end.frame_shift_seconds)
+    front_end, columns = (_ENCODED, _ENCODED_COLUMNS) if is_encoded else (_FILTER_BANKS, 3 * 40)
+    shape = ShapeOptions(effort).fitted(hours, is_encoded)
+    members = shape.members * [random_network(front_end, columns, shape.leaves, shape)]
+    options = TdnnOptions(effort).fitted(hours, is_encoded=is_encoded)
+    return Planned(members, options, front_end.frame_shift_seconds)
+
+
+def training_seconds(planned: Planned, hours: float) -> float:
+    """The CPU time."""
+    frames = planned.options.epochs * hours * 3600 / planned.frame_shift_seconds
+    return frames * sum(map(products_a_frame, planned.members)) / (EFFICIENCY * matrix_product_rate())

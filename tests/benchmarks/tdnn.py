@@ -56,6 +56,7 @@ with tool.run() as args:
 
     from phonemark.models.opening import read_model
     from phonemark.tdnn.cost import products_a_frame
+    from phonemark.tdnn.ensemble import members_of
     from phonemark.tdnn.examples import STRETCH_ROWS, STRETCHES
     from phonemark.tdnn.options import TdnnOptions
     from phonemark.tdnn.targets import Material
@@ -65,6 +66,7 @@ with tool.run() as args:
 
     exp = Path(args.work) / "exp"
     model = read_model(exp / "tdnn/0.mdl")
+    model.density = members_of(model.density)[0]
     random = np.random.default_rng(0)
     network = replace(model.density, output=model.density.output.doubled(random))
     x = random.standard_normal((STRETCH_ROWS, STRETCHES, network.dim), np.float32)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import soundfile
 
 import phonemark
 from phonemark.evaluate.score import read_summary
@@ -14,7 +15,8 @@ from phonemark.io.modelfile import digest_of, load_model, save_model
 from phonemark.io.tables import read_tokens
 from phonemark.models.opening import read_model
 from phonemark.tdnn import training
-from phonemark.tdnn.options import TdnnOptions
+from phonemark.tdnn.initial import initial_model
+from phonemark.tdnn.options import ShapeOptions, TdnnOptions
 from phonemark.tdnn.targets import Material
 from phonemark.training.alignments import read_alignment_table
 from phonemark.training.corpus import Corpus
@@ -85,7 +87,10 @@ def test_the_network_aligns_too(work, run):
 
 @pytest.fixture
 def training_inputs(work):
+    """With an ensemble of two."""
     model = read_model(work / "exp/tdnn/0.mdl")
+    shape = ShapeOptions(width=32, blocks=2, past=1, members=2)
+    model = initial_model(model.units, model.front_end, model.density.dim, shape)
     alignments = [read_alignment_table(f"ark:{work}/exp/tdnn/{name}.ark") for name in ("ali", "dev_ali")]
     corpus = Corpus(f"scp:{work}/exp/tdnn/feats/feats.scp")
     return model, Material.of(corpus, model, read_model(work / "exp/sat/trained.mdl"), *alignments)
@@ -115,6 +120,42 @@ def test_a_run_that_is_broken_off_and_resumed_on_three_threads_equals_an_unbroke
     assert digest_of([resumed.result(), resumed.early]) == digest_of([unbroken.result(), unbroken.early])
     other = training.train_tdnn(*training_inputs, replace(options, epochs=1), 1, checkpoint)
     assert other.curve[0][1] != 99
+
+
+def test_an_ensembles_first_member_is_the_network_alone_and_the_next_has_other_examples(training_inputs):
+    model, material = training_inputs
+    start, options = model.density.members[0], TdnnOptions(epochs=1)
+    alone, twins = (
+        training.train_tdnn(replace(model, density=density), material, options, 2).result()
+        for density in (start, replace(model.density, members=[start, start]))
+    )
+    assert digest_of(alone) == digest_of(twins.members[0]) != digest_of(twins.members[1])
+
+
+def test_an_ensemble_on_radio_features_recognises_streams_and_starts_a_new_model(
+    recipe, run, synthetic_corpus, tmp_path
+):
+    (tmp_path / "feats.conf").write_text("--compression=0.1\n")
+    work = recipe(
+        "train", "--systems", "sat", "--feats-config", tmp_path / "feats.conf", "--stop-stage", "3"
+    )[0]
+    (work / "init.conf").write_text("--members=2\n")
+    training = "steps/train_tdnn.sh --effort quick {} data/train data/lang exp/sat exp/{}"
+    run(training.format("--init-config init.conf", "tdnn"), cwd=work)
+    run("steps/recognize_words.sh exp/tdnn data/lang data/lm data/test", cwd=work)
+    trained = read_model(work / "exp/tdnn/final.mdl")
+    assert trained.front_end.norm_utterances and len(trained.density.members) == 2 and error_rate(work) < 5
+
+    key, said = next(read_tokens(str(work / "data/test/text")))
+    samples, rate = soundfile.read(synthetic_corpus / f"test/audio/{key}.wav")
+    stream = phonemark.load(work / "exp/tdnn").stream(rate=rate)
+    stream.feed(samples)
+    assert stream.finish().split() == said
+
+    run(training.format("--from exp/tdnn", "again"), cwd=work)
+    again = read_model(work / "exp/again/final.mdl")
+    assert again.front_end == trained.front_end
+    assert all(member.steps > trained.density.members[0].steps for member in again.density.members)
 
 
 def test_features_of_other_speech_and_other_models_are_refused(work, run):

@@ -9,6 +9,7 @@ from phonemark.features.frontend import FrontEnd
 from phonemark.io.modelfile import load_model, save_model
 from phonemark.live.sliding import Sliding
 from phonemark.search import model
+from phonemark.tdnn.ensemble import Ensemble
 from phonemark.tdnn.initial import random_network
 from phonemark.tdnn.layers import Projection, SpectrumConvolution
 from phonemark.tdnn.loops import delayed
@@ -20,8 +21,8 @@ CEPSTRUM = FrontEnd(frame_shift=20.0)
 UNITS = np.arange(5)
 
 
-def small_network(front_end=SPECTRUM):
-    return random_network(front_end, 48, len(UNITS), ShapeOptions(width=6, blocks=3, past=5))
+def small_network(front_end=SPECTRUM, seed=0):
+    return random_network(front_end, 48, len(UNITS), ShapeOptions(width=6, blocks=3, past=5, seed=seed))
 
 
 def random_feats(frames):
@@ -99,3 +100,25 @@ def test_a_stored_network_scores_a_long_recording_in_pieces(tmp_path, monkeypatc
     save_model(tmp_path / "network", network)
     pieces = list(model.score_pieces(load_model(tmp_path / "network", Tdnn), feats, UNITS))
     assert len(pieces) == 5 and np.vstack(pieces) == pytest.approx(network.scores(feats, UNITS), abs=1e-4)
+
+
+def below_first(scores):
+    return scores - scores[:, :1]
+
+
+def test_scores_are_the_mean_over_the_three_ways_to_stack_frames():
+    network, feats = small_network(), random_feats(30)
+    frames = feats.reshape(90, 16)
+    ways = [np.vstack([frames[[0] * delay], frames[: 90 - delay]]).reshape(30, 1, 48) for delay in (0, 1, 2)]
+    expected = np.mean([network.forward(way)[0][:, 0] for way in ways], axis=0)
+    assert below_first(network.scores(feats, UNITS)) == pytest.approx(below_first(expected), abs=1e-4)
+
+
+def test_a_stored_ensemble_streams_the_mean_of_its_members_scores(tmp_path):
+    members, feats = [small_network(seed=seed) for seed in (1, 2)], random_feats(70)
+    save_model(tmp_path / "ensemble", Ensemble(members))
+    ensemble = load_model(tmp_path / "ensemble", Ensemble)
+    stream = Sliding(partial(ensemble.scores, units=UNITS), ensemble.margin, ensemble.look_ahead)
+    streamed = np.vstack([*map(stream.push, np.split(feats, 2)), stream.finish()])
+    first, second = (member.scores(feats, UNITS) for member in members)
+    assert not np.allclose(first, second) and streamed == pytest.approx((first + second) / 2, abs=1e-4)

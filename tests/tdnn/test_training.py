@@ -88,9 +88,14 @@ def test_shampoo_solves_a_badly_conditioned_regression_that_adam_does_not():
 def test_effort_and_speech_set_the_budget_and_given_sizes_win(hours):
     def cost(effort):
         shape = ShapeOptions(effort).fitted(hours)
-        return shape.width**2 * shape.blocks * TdnnOptions(effort).fitted(hours).epochs
+        return shape.members * shape.width**2 * shape.blocks * TdnnOptions(effort).fitted(hours).epochs
 
     assert 3 * cost("quick") < cost("normal") < cost("thorough") / 3
     assert ShapeOptions(width=40).fitted(hours).width == 40
     with pytest.raises(InputError, match="negative"):
         replace(TdnnOptions(), epochs=-1).fitted(hours)
+
+
+def test_only_little_speech_gets_an_ensemble_and_only_where_there_is_time():
+    assert [ShapeOptions().fitted(hours).members for hours in (0.1, 1.7, 3, 4, 100)] == [4, 4, 2, 1, 1]
+    assert ShapeOptions("quick").fitted(1).members == ShapeOptions().fitted(1, is_encoded=True).members == 1

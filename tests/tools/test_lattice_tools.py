@@ -10,6 +10,7 @@ from phonemark.io.ctm import read_ctm
 from phonemark.io.modelfile import save_model
 from phonemark.lang.lexicon import Pronunciation
 from phonemark.lattice.kaldi import LatticeWriter
+from phonemark.lattice.lattice import PAUSE, Lattice
 from phonemark.lm.grammar import free_grammar
 from phonemark.search.decoding_graph import DecodingGraph
 from phonemark.search.expansion import build_graphs
@@ -141,3 +142,14 @@ def test_a_fitted_calibration_gives_the_share_that_was_right(decoded):
     calibration = fit_calibration((choose_words(lattice, graph), said) for lattice, said in examples)
     calibrated = timed_words(lattices["u1"], replace(graph, calibration=calibration))
     assert [each.confidence for each in calibrated] == pytest.approx([0.25, 1], abs=0.03)
+
+
+def test_a_word_with_two_paths_beats_a_better_path_only_if_all_paths_count(decoded):
+    """The word "go" may end at either of two frames, before a pause."""
+    arcs = [(0, 1, 1, 0.3), (0, 2, 1, 0.3), (0, 3, 2, 0.4), (1, 3, PAUSE, 1), (2, 3, PAUSE, 1)]
+    source, target, word, probability = map(np.array, zip(*arcs, strict=True))
+    final = np.array([-np.inf] * 3 + [0])
+    lattice = Lattice(np.array([0, 8, 9, 10]), final, source, target, word, np.log(probability), np.zeros(5))
+    for sum_all_paths, words in (False, ["no"]), (True, ["go"]):
+        graph = decoded[0].with_options(sum_all_paths=sum_all_paths)
+        assert choose_words(lattice, graph, minimum_risk=True).words == words
