@@ -124,7 +124,8 @@ class _Trainer:
             np.isfinite(each).all() for each in [sums, *(n.network.output.bias for n in self.learners)]
         ):
             raise InputError("training has diverged; lower --learning-rate")
-        return Measures(*sums.tolist())
+        mmi, cross_entropy, frames = sums.tolist()
+        return Measures(mmi, cross_entropy, round(frames))
 
     def _step(self, number: int, round_: Round) -> Step:
         last = self.last_round.steps[-1]
