@@ -66,8 +66,11 @@ class Utterance:
     def _begin(self) -> None:
         density, units = self._model.density, self._graph.graph.units
         self._rows = rows_of(self._bundle.front_end)
-        look_ahead = density.look_ahead if isinstance(density, Networks) else density.margin
-        self._scores = Sliding(partial(density.scores, units=units), density.margin, look_ahead)
+        if isinstance(density, Networks):  # each piece is scored with its whole margin, so once must do
+            score, look_ahead = partial(density.scores, units=units, restacks=False), density.look_ahead
+        else:
+            score, look_ahead = partial(density.scores, units=units), density.margin
+        self._scores = Sliding(score, density.margin, look_ahead)
         self._decoder.begin()
         self._frames_taken = self._rows_searched = 0
         self._sum_of_means: Floats = np.zeros(1)  # by which those frames were normalised

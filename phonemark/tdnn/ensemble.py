@@ -31,8 +31,8 @@ class Ensemble:
     def margin(self) -> int:
         return self.members[0].margin
 
-    def scores(self, feats: Floats, units: Ints) -> Floats:
-        return np.mean([member.scores(feats, units) for member in self.members], axis=0)
+    def scores(self, feats: Floats, units: Ints, restacks: bool = True) -> Floats:
+        return np.mean([member.scores(feats, units, restacks) for member in self.members], axis=0)
 
 
 Networks = Tdnn | Ensemble

@@ -71,11 +71,11 @@ class Tdnn:
 
         return x, gradients
 
-    def scores(self, feats: Floats, units: Ints) -> Floats:
-        """Where rows stack frames, the mean over every way to stack them, as training has heard them all."""
+    def scores(self, feats: Floats, units: Ints, restacks: bool = True) -> Floats:
+        """If it `restacks`, the mean over every way to stack frames into rows. Training has met them all."""
         if not len(feats):
             return np.zeros((0, len(units)), np.float32)
-        x = _restacked(np.asarray(feats, np.float32), self._stacked)
+        x = _restacked(np.asarray(feats, np.float32), self._stacked if restacks else 1)
         for layer in self.layers:
             x = layer.forward(x)[0]
         mean = x.mean(axis=1)

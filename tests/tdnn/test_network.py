@@ -112,6 +112,8 @@ def test_scores_are_the_mean_over_the_three_ways_to_stack_frames():
     ways = [np.vstack([frames[[0] * delay], frames[: 90 - delay]]).reshape(30, 1, 48) for delay in (0, 1, 2)]
     expected = np.mean([network.forward(way)[0][:, 0] for way in ways], axis=0)
     assert below_first(network.scores(feats, UNITS)) == pytest.approx(below_first(expected), abs=1e-4)
+    once = network.scores(feats, UNITS, restacks=False)
+    assert below_first(once) == pytest.approx(below_first(network.forward(ways[0])[0][:, 0]), abs=1e-4)
 
 
 def test_a_stored_ensemble_streams_the_mean_of_its_members_scores(tmp_path):
