@@ -9,8 +9,8 @@ from=             # a trained tdnn to start from, whose features are then used
 encoder=          # folder of a borrowed encoder, whose frames then replace the filter banks
 dev=              # development data dir
 all=              # data dir of <data> and the development data together
-feats_config=     # options of compute-feats; by default egs/custom/conf/tdnn_feats.conf
-normalize_config= # options of normalize-feats; by default tdnn_normalize.conf or tdnn_radio_normalize.conf beside it
+feats_config=     # options of compute-feats; by default tdnn_feats.conf or tdnn_radio_feats.conf in egs/custom/conf
+normalize_config= # options of normalize-feats; by default tdnn_normalize.conf or tdnn_radio_normalize.conf there
 init_config=      # options of init-tdnn
 config=           # options of est-tdnn
 . "$(dirname "$0")/../utils/step.sh"
@@ -40,7 +40,7 @@ elif [ -n "$encoder" ]; then
   "$PHONEMARK_ROOT/steps/choose_layers.sh" --feats-config "$feats_config" "$encoder" "$data" "$aligned" "$dir/layers"
   feats_config=$dir/layers/feats.conf normalize_config=${normalize_config:-/dev/null}
 elif [ -z "$feats_config$normalize_config" ] && has_root_cepstra; then
-  normalize_config=$PHONEMARK_CONF/tdnn_radio_normalize.conf
+  feats_config=$PHONEMARK_CONF/tdnn_radio_feats.conf normalize_config=$PHONEMARK_CONF/tdnn_radio_normalize.conf
 fi
 "$PHONEMARK_ROOT/steps/make_feats.sh" --feats-config "${feats_config:-$PHONEMARK_CONF/tdnn_feats.conf}" \
   --normalize-config "${normalize_config:-$PHONEMARK_CONF/tdnn_normalize.conf}" "$all" "$dir/feats"

@@ -13,7 +13,7 @@ from phonemark.errors import InputError
 from phonemark.features.encoded import encoder_features
 from phonemark.features.frames import FrameSizes, frame_sizes, windowed
 from phonemark.features.lpc import lpc_mel_cepstra
-from phonemark.features.mel import log_mel_energies, mel_cepstra, root_cepstra
+from phonemark.features.mel import log_mel_energies, mel_cepstra, root_features
 from phonemark.features.normalize import Moments, mean_and_deviation, normalized, utterance_moments
 from phonemark.features.options import FeatureOptions, NormalizeOptions
 from phonemark.features.pitch import pitch_features
@@ -53,8 +53,11 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
             raise InputError(f"--fft-size must lie between 0 and {_LARGEST_FFT}")
         if self.is_psf and (self.dither or self.silence_dither):
             raise InputError(f"--type={self.type} adds no noise, so --dither and --silence-dither must be 0")
-        if self.compression and (self.type != "mfcc" or self.use_energy or not 0 < self.compression <= 1):
-            raise InputError("--compression lies between 0 and 1, and needs --type=mfcc without --use-energy")
+        takes_root = self.type in ("mfcc", "fbank") and not self.use_energy
+        if self.compression and not (takes_root and 0 < self.compression <= 1):
+            raise InputError(
+                "--compression lies between 0 and 1, and needs --type=mfcc or fbank without --use-energy"
+            )
         if (self.type == "encoder") != bool(self.encoder) or (self.encoder_layers and not self.encoder):
             raise InputError(
                 "--type=encoder needs --encoder, and no other type takes that or --encoder-layers"
@@ -137,7 +140,7 @@ class FrontEnd(NormalizeOptions, FeatureOptions):
         feats = np.concatenate(
             [self._analyse(frames[at : at + _FRAMES_AT_ONCE], audio.rate, seed=at) for at in starts]
         )
-        return root_cepstra(feats, self) if self.compression else feats
+        return root_features(feats, self) if self.compression else feats
 
     def _analyse(self, frames: Floats, rate: int, seed: int) -> Floats:
         """Frames × samples become frames × columns. `seed` is for the dither."""

@@ -24,15 +24,16 @@ def mel_cepstra(frames: Floats, options: FeatureOptions, rate: int) -> Floats:
     return log_mel_energies(frames, options, rate) @ _liftered_cosines(options)
 
 
-def root_cepstra(log_energies: Floats, options: FeatureOptions) -> Floats:
-    """Cepstra of (E / Ē)^r / r in place of log E, from a whole utterance's frames × mel bins.
+def root_features(log_energies: Floats, options: FeatureOptions) -> Floats:
+    """(E / Ē)^r / r in place of log E, or its cepstra, from a whole utterance's frames × mel bins.
 
     Ē is the band's mean, so neither the gain nor the channel matters. The logarithm stretches the valleys of
     a spectrum, where noise lies, and a root does not (Alexandre and Lockwood 1993).
     """
     relative = np.exp(log_energies - log_energies.max(axis=0))
     relative /= relative.mean(axis=0)
-    return (relative**options.compression / options.compression) @ _liftered_cosines(options)
+    roots = relative**options.compression / options.compression
+    return roots if options.is_filter_bank else roots @ _liftered_cosines(options)
 
 
 def band_edges(options: FeatureOptions, rate: int) -> tuple[float, float]:

@@ -25,9 +25,7 @@ class FeatureOptions:
     high_freq: float = option(0.0, "their upper edge; 0 or less counts down from half the rate")
     num_ceps: int = option(13, "cepstra, counting the zeroth")
     cepstral_lifter: float = option(22.0, "scaling of MFCCs; 0 turns it off")
-    compression: float = option(
-        0.0, "of MFCCs: this root of each band's relative energy, such as 0.1; 0 is the log"
-    )
+    compression: float = option(0.0, "this root of each band's relative energy, such as 0.1; 0 is the log")
     use_energy: bool = option(False, "column 0 is the log energy, as in Kaldi's default")
     lpc_order: int = option(16, "of the linear predictor")
     fft_size: int = option(0, "points of the FFT; 0 is the least power of two that holds a frame")

@@ -9,25 +9,29 @@ import numpy as np
 from phonemark.arrays import Floats
 from phonemark.features.frames import frame_sizes
 from phonemark.features.frontend import FrontEnd
+from phonemark.features.mel import root_features
 from phonemark.features.normalize import normalized
 from phonemark.features.pitch import Track, columns_context, pitch_columns, track_context, track_pitch
 from phonemark.io.audio import Audio
 from phonemark.live.sliding import NOTHING, Chain, Sliding, joined
 
-_ROOT_CONTEXT = 5.0  # seconds, over which root cepstra take each band's mean
 _BACKGROUND_FRAMES = 200
 _SMOOTHED_FRAMES = 5
 _ABOVE_BACKGROUND = 5.0  # as a ratio of energies
 
 
 def frames_of(front_end: FrontEnd) -> Sliding | Chain:
-    """It takes samples at the front end's rate, and gives what `FrontEnd.compute` would."""
+    """It takes samples at the front end's rate, and gives what `FrontEnd.compute` would.
+
+    A root needs each band's mean over the utterance, so that is left to `compressed`.
+    """
     rate, seconds = front_end.rate, front_end.computed_shift_seconds
     length, shift = frame_sizes(front_end, rate)
     spectral = replace(front_end, pitch=False)
-    before = round(_ROOT_CONTEXT / seconds) if front_end.compression else 1
+    if front_end.compression:
+        spectral = replace(spectral, type="fbank", compression=0.0)
     if not front_end.pitch:
-        return Sliding(lambda samples: spectral.compute(Audio(samples, rate)), before, 0, shift, length)
+        return Sliding(lambda samples: spectral.compute(Audio(samples, rate)), 1, 0, shift, length)
 
     # Tracking is costly and looks back a little. The columns are cheap and look back far.
     def with_track(samples: Floats) -> Floats:
@@ -41,9 +45,17 @@ def frames_of(front_end: FrontEnd) -> Sliding | Chain:
 
     track_before, track_after = track_context(seconds)
     return Chain(
-        Sliding(with_track, max(before, track_before), track_after, shift, length),
+        Sliding(with_track, max(1, track_before), track_after, shift, length),
         Sliding(with_columns, *columns_context(seconds)),
     )
+
+
+def compressed(frames: Floats, front_end: FrontEnd) -> Floats:
+    """All the frames so far from `frames_of`, with the root taken if the front end has one."""
+    if not front_end.compression:
+        return frames
+    log_energies, pitch = np.hsplit(frames, [front_end.num_mel_bins])
+    return np.hstack([root_features(log_energies, front_end), pitch])
 
 
 def rows_of(front_end: FrontEnd) -> Sliding:

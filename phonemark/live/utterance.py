@@ -7,7 +7,7 @@ import numpy as np
 from phonemark.arrays import Floats
 from phonemark.decoding.recognition import recognised_words
 from phonemark.features.normalize import Moments, utterance_moments
-from phonemark.live.listening import rows_of
+from phonemark.live.listening import compressed, rows_of
 from phonemark.live.sliding import NOTHING, Sliding, joined
 from phonemark.models.bundle import Bundle
 from phonemark.search.alignment import ENDS_WORD
@@ -30,7 +30,7 @@ class Utterance:
         self._model, self._graph = bundle.recogniser()
         self._decoder = decoder
         self._history = history
-        self.frames = NOTHING  # before normalising
+        self.frames = NOTHING  # before compressing and normalising
         self.words: list[str] = []  # of the leading path
         self.pause = 0.0  # seconds, with which that path ends
         self._restarted_at = 0
@@ -45,20 +45,20 @@ class Utterance:
         if not len(frames):
             return
         self.frames = joined(self.frames, frames)
-        moments = self._moments()
+        feats, moments = self._heard()
         may_restart = len(self.frames) >= _RESTART_GROWTH * self._restarted_at
         if may_restart and self._has_drifted(moments):
             self._restarted_at = len(self.frames)
             self._begin()
-        self._take_frames(moments)
+        self._take_frames(feats, moments)
         self._read_leading_path()
 
     def end(self, is_cut_off: bool) -> list[str]:
         """The final words. Where the sound `is_cut_off`, the frames that waited for more are searched too."""
-        moments = self._moments()
+        feats, moments = self._heard()
         if self._has_drifted(moments):
             self._begin()
-            self._take_frames(moments)
+            self._take_frames(feats, moments)
         if is_cut_off:
             self._search(self._rows.finish(), is_last=True)
         return recognised_words(self._decoder.end(), self._graph)
@@ -75,9 +75,11 @@ class Utterance:
         self._frames_taken = self._rows_searched = 0
         self._sum_of_means: Floats = np.zeros(1)  # by which those frames were normalised
 
-    def _moments(self) -> Moments:
-        speaker = self._bundle.moments([joined(self._history, self.frames)])
-        return utterance_moments(self.frames, speaker, self._bundle.front_end)
+    def _heard(self) -> tuple[Floats, Moments]:
+        """The utterance's features so far, and what to take out of them."""
+        everything = compressed(joined(self._history, self.frames), self._bundle.front_end)
+        feats = everything[len(self._history) :]
+        return feats, utterance_moments(feats, self._bundle.moments([everything]), self._bundle.front_end)
 
     def _has_drifted(self, moments: Moments) -> bool:
         if not self._frames_taken or self.seconds > _LATEST_RESTART:
@@ -85,9 +87,9 @@ class Utterance:
         drift = (self._sum_of_means / self._frames_taken - moments.mean) / moments.deviation
         return bool(np.sqrt(np.mean(drift**2)) > _MOST_DRIFT)
 
-    def _take_frames(self, moments: Moments) -> None:
-        frames = self.frames[self._frames_taken :]
-        self._frames_taken = len(self.frames)
+    def _take_frames(self, feats: Floats, moments: Moments) -> None:
+        frames = feats[self._frames_taken :]
+        self._frames_taken = len(feats)
         self._sum_of_means = self._sum_of_means + len(frames) * moments.mean
         front_end = self._bundle.front_end
         if front_end.norm_means:

@@ -1,6 +1,5 @@
 """A model to start training from: its demiphones, and a network that is random or borrowed."""
 
-import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -52,12 +51,12 @@ def initial_model(
 
     MMI learns what transitions would say, and its scores weigh as much as a grammar's.
     """
-    seeds = itertools.count(shape.seed)
     if start is None:
-        shapes = [replace(shape, seed=next(seeds)) for _ in range(shape.members)]
+        shapes = [replace(shape, seed=shape.seed + n) for n in range(shape.members)]
         members = [random_network(front_end, dim, units.size, own) for own in shapes]
     else:
-        members = [_with_new_output(old, units.size, next(seeds)) for old in members_of(start.density)]
+        seeded = enumerate(members_of(start.density), shape.seed)
+        members = [_with_new_output(old, units.size, seed) for seed, old in seeded]
     transitions = np.zeros((units.size, 3), np.float32)
     return AcousticModel(units, together(members), transitions, front_end, lm_weight=1.0)
 

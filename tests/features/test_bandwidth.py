@@ -23,6 +23,8 @@ def test_root_cepstra_follow_their_equation_and_ignore_the_gain_and_most_of_the_
     energies = np.exp(FrontEnd(type="fbank").compute(Audio(samples, RATE)).astype(float))
     expected = dct((energies / energies.mean(axis=0)) ** 0.1 / 0.1, norm="ortho")[:, :13]
     assert rooted.compute(Audio(samples, RATE)) == pytest.approx(expected, abs=1e-3)
+    bands = FrontEnd(type="fbank", compression=0.1).compute(Audio(samples, RATE))
+    assert dct(bands, norm="ortho")[:, :13] == pytest.approx(expected, abs=1e-3)
     coloured = lfilter([30, 15], [1], samples).astype("f")
     assert rooted.compute(Audio(coloured, RATE)) == pytest.approx(expected, abs=0.2)
 

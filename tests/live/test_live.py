@@ -17,7 +17,7 @@ from phonemark.evaluate.errors import sentence_errors
 from phonemark.features.frontend import FrontEnd
 from phonemark.features.normalize import normalized
 from phonemark.io.audio import Audio
-from phonemark.live.listening import frames_of, rows_of
+from phonemark.live.listening import compressed, frames_of, rows_of
 from phonemark.live.sliding import joined
 from phonemark.models.bundle import open_bundle
 
@@ -43,13 +43,19 @@ def in_pieces(sliding, inputs):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"type": "fbank", "pitch": True, "stack_frames": 3, "delta_order": 0}, {"stack_frames": 3}],
+    [
+        {},
+        {"type": "fbank", "pitch": True, "stack_frames": 3, "delta_order": 0},
+        {"stack_frames": 3},
+        {"compression": 0.1},
+        {"type": "fbank", "pitch": True, "compression": 0.1},
+    ],
 )
 def test_features_are_those_of_the_whole_sound(speech, options):
     front_end = FrontEnd(sample_frequency=RATE, **options)
     samples = (32768 * speech[0][: 5 * RATE + 77]).astype(np.float32)
     frames = front_end.compute(Audio(samples, RATE))
-    assert in_pieces(frames_of(front_end), samples) == pytest.approx(frames, abs=2e-3)
+    assert compressed(in_pieces(frames_of(front_end), samples), front_end) == pytest.approx(frames, abs=2e-3)
     assert in_pieces(rows_of(front_end), frames) == pytest.approx(
         normalized(frames, 0, 1, front_end), abs=1e-4
     )
