@@ -13,7 +13,7 @@ from phonemark.lattice.joining import join_pieces, split_words, summed
 from phonemark.lattice.lattice import PAUSE, Lattice
 from phonemark.lattice.pruning import pruned
 from phonemark.lm import pieces
-from phonemark.lm.grammar import NO_STATE, Grammar
+from phonemark.lm.grammar import Grammar
 from phonemark.lm.lookup import GrammarArrays, follow_word
 
 _LACKING = -2  # in place of a word that the grammar does not have
@@ -89,9 +89,6 @@ class Rescorer:
 
 def _compose(lattice: Lattice, labels: Ints, grammar: Grammar, scores: Floats, beam: float) -> _Composed:
     """`labels` are the arcs' words as the grammar numbers them, and `scores` are without its own."""
-    no_history = grammar.start
-    while grammar.backoff_state[no_history] != NO_STATE:
-        no_history = int(grammar.backoff_state[no_history])
     first_incoming, incoming = lattice.by_target()
     arrays = GrammarArrays.of(grammar)
     first_state, history, arcs, log_prob = _expand(
@@ -102,7 +99,7 @@ def _compose(lattice: Lattice, labels: Ints, grammar: Grammar, scores: Floats, b
         scores,
         arrays,
         grammar.start,
-        no_history,
+        grammar.shortest_history,
         float(beam),
     )
     if len(log_prob) > _MOST_ARCS:
