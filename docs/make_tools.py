@@ -27,7 +27,7 @@ STAGES = {
     "estimate-run-time est-fillers refit-model run-pass",
     "Segments": "segment-plsl align-plsl reduce-plsl cluster-plsl est-plsl *-plsl *-codes decode-dtw",
     "Decoding": "make-graph tune-graph compute-scores decode-*",
-    "Word lattices": "*lattice*",
+    "Word lattices": "*lattice* tune-combination",
     "Alignment": "est-aligner unpack-model adapt-aligner align-transcripts take-edits",
     "Results": "compute-*errors tabulate-units choose-best make-report show-model plot-utterance",
 }

@@ -21,8 +21,7 @@ shift 3
 task=$units${variant:+_$variant}
 tuned=$dir/${dev:+decode_dev_}$task
 [ -n "$dev" ] || tuned=$dir/graph_$task
-model=$(trained_model "$dir")
-[ ! -f "$dir/regrown.mdl" ] || model=$dir/regrown.mdl # it is made as final.mdl is, and so wants the same weights
+model=$(tuning_model "$dir")
 making=(--units "$units" --grammar "$grammar" --config "$graph_config" ${pronunciations:+--counts "$pronunciations"})
 steps/make_graph.sh "${making[@]}" --dev "$dev" "$model" "$lang" "$source" "$tuned"
 [ -z "$dev" ] || steps/score.sh --any-pronunciation "$any_pronunciation" "$dev" "$lang" "$tuned"

@@ -39,6 +39,9 @@ choose_systems() {
   [ ${#systems[@]} -gt 0 ] || die "--systems names none of $2"
 }
 
+# builds_both: whether the systems include the two that steps/combine.sh may join as tdnn_sat.
+builds_both() { [[ " ${systems[*]} " == *" sat "*"tdnn "* ]]; }
+
 # has_closed_vocabulary TEXT: whether it has under 1,000 different words, and under 3% of its words occur once.
 has_closed_vocabulary() {
   [ -f "$1" ] && LC_ALL=C awk '{ for (n = 2; n <= NF; n++) { uses[$n]++; words++ } }

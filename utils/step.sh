@@ -65,6 +65,9 @@ _is_done() {
 # trained_model DIR: the model that has not heard the development data, as final.mdl may have.
 trained_model() { if [ -f "$1/trained.mdl" ]; then echo "$1/trained.mdl"; else echo "$1/final.mdl"; fi; }
 
+# tuning_model DIR: the one that weights are chosen on. regrown.mdl is made as final.mdl is, and wants the same.
+tuning_model() { if [ -f "$1/regrown.mdl" ]; then echo "$1/regrown.mdl"; else trained_model "$1"; fi; }
+
 # publish_model DIR: trained.mdl serves as final.mdl until steps/refit.sh makes a better one.
 publish_model() {
   rm -f "$1/.done.refit" "$1/regrown.mdl"

@@ -150,9 +150,13 @@ if stage 4 "Recognise or align"; then
         ;;
     esac
   done
+  if [ "$task" = words ] && builds_both; then
+    steps/combine.sh --lattices "$lattices" data/lang exp/tdnn exp/tdnn_sat ${tested:+"$tested"}
+  fi
 fi
 
 if stage 5 "Report"; then
+  if [ "$task" = words ] && builds_both; then systems+=(tdnn_sat); fi
   steps/choose_best.sh "${systems[@]}"
   steps/report.sh
 fi

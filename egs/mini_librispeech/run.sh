@@ -46,9 +46,11 @@ if stage 4 "Recognise"; then
   for system in "${systems[@]}"; do
     steps/recognize_words.sh --lattices "$lattices" "exp/$system" data/lang "$model" data/test
   done
+  if builds_both; then steps/combine.sh --lattices "$lattices" data/lang exp/tdnn exp/tdnn_sat data/test; fi
 fi
 
 if stage 5 "Report"; then
+  if builds_both; then systems+=(tdnn_sat); fi
   steps/choose_best.sh "${systems[@]}"
   steps/report.sh --title "Mini LibriSpeech"
 fi

@@ -10,6 +10,7 @@ from phonemark.errors import InputError
 from phonemark.search.options import SearchOptions
 
 if TYPE_CHECKING:
+    from phonemark.decoding.combining import Pair, Partners
     from phonemark.lattice.lattice import Lattice
     from phonemark.search.decoding_graph import DecodingGraph
 
@@ -33,3 +34,22 @@ def open_lattices(args: Arguments) -> tuple["DecodingGraph", Iterator[tuple[str,
     if options.lattice_beam < 0:
         raise InputError("--lattice-beam cannot be below 0")
     return replace(graph, options=options), read_lattices(args.lattice_rspecifier, len(graph.grammar.words))
+
+
+def add_pair_arguments(tool: Tool) -> None:
+    tool.argument("graph", "of the better recogniser")
+    tool.argument("lattice_rspecifier", "its lattices, from decode-onepass --lattices")
+    tool.argument("partner_graph", "of the other recogniser")
+    tool.argument("partner_rspecifier", "its lattices")
+
+
+def open_pairs(args: Arguments) -> tuple["Partners", Iterator[tuple[str, "Pair"]]]:
+    """Two recognisers' graphs, and each utterance's two lattices."""
+    from phonemark.decoding.combining import Partners, paired
+    from phonemark.lattice.kaldi import read_lattices
+    from phonemark.models.opening import read_graph
+
+    partners = Partners.of(read_graph(args.graph), read_graph(args.partner_graph), args.partner_graph)
+    words = len(partners.graph.grammar.words)
+    tables = (read_lattices(each, words) for each in (args.lattice_rspecifier, args.partner_rspecifier))
+    return partners, paired(*tables)

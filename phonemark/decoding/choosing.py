@@ -16,6 +16,8 @@ from phonemark.lm import pieces
 from phonemark.search.clock import Clock
 from phonemark.search.decoding_graph import DecodingGraph
 
+_REACH_SECONDS = 2.0  # words further apart are not compared
+
 
 class Chosen(NamedTuple):
     words: list[str]
@@ -35,7 +37,8 @@ def choose_words(lattice: Lattice, graph: DecodingGraph, minimum_risk: bool = Fa
     scores = graph_scores(lattice, graph)
     if not graph.options.sum_all_paths:
         scores = thinned_scores(lattice, scores)
-    tokens = (minimum_risk_words if minimum_risk else best_path_words)(lattice, scores)
+    reach = round(_REACH_SECONDS / Clock(graph.front_end).shift)
+    tokens = (minimum_risk_words if minimum_risk else best_path_words)(lattice, scores, reach)
     labels = tokens.word.tolist()
     if not graph.has_pieces or not labels:
         return Chosen(graph.words(labels), tokens)

@@ -84,14 +84,17 @@ class Development:
         }
         return cls(graph, lattices, references, as_scored)
 
+    @property
+    def penalty_step(self) -> float:
+        if not self.graph.has_pieces:
+            return _PENALTY_STEP
+        return _LETTER_PENALTY_STEP if self._is_mostly_pieces else _PIECE_PENALTY_STEP
+
     def weights_at(self, step: Step) -> Weights:
         options = self.graph.options
-        penalty_step = _PENALTY_STEP
-        if self.graph.has_pieces:
-            penalty_step = _LETTER_PENALTY_STEP if self._is_mostly_pieces else _PIECE_PENALTY_STEP
         return Weights(
             round(options.lm_weight * _WEIGHT_RATIO**step.weight, 3),
-            options.insertion_penalty + penalty_step * step.penalty,
+            options.insertion_penalty + self.penalty_step * step.penalty,
             round(max(options.silence_cost + _SILENCE_STEP * step.silence, 0.0), 3),
         )
 

@@ -40,28 +40,28 @@ class Bins(NamedTuple):
     risk: float  # the expected number of errors, or a little more
 
 
-def best_path_words(lattice: Lattice, scores: Floats) -> TimedWords:
+def best_path_words(lattice: Lattice, scores: Floats, reach: int = _REACH) -> TimedWords:
     """The best path's words, at its own times, with their posteriors in their bins."""
     sentence = _best_path(lattice, scores)
-    place, entries, _ = confusion_bins(lattice, scores, sentence)
+    place, entries, _ = confusion_bins(lattice, scores, sentence, reach)
     is_own = entries.word == _with_gaps(sentence.word)[place]
     posterior = np.zeros(len(sentence.word))
     posterior[place[is_own] // 2] = entries.posterior[is_own]
     return sentence._replace(posterior=posterior)
 
 
-def minimum_risk_words(lattice: Lattice, scores: Floats) -> TimedWords:
+def minimum_risk_words(lattice: Lattice, scores: Floats, reach: int = _REACH) -> TimedWords:
     """Their times are means over the paths, moved so that no two words overlap."""
     sentence = _best_path(lattice, scores)
     for _ in range(_MOST_ROUNDS):
         before = sentence.word
-        sentence = _likeliest(confusion_bins(lattice, scores, sentence))
+        sentence = _likeliest(confusion_bins(lattice, scores, sentence, reach))
         if np.array_equal(sentence.word, before):
             break
     return sentence
 
 
-def confusion_bins(lattice: Lattice, scores: Floats, sentence: TimedWords) -> Bins:
+def confusion_bins(lattice: Lattice, scores: Floats, sentence: TimedWords, reach: int = _REACH) -> Bins:
     forward, _, total = Sums.of(lattice, scores)
     arcs = np.flatnonzero(arc_posteriors(lattice, scores) > 0)
     source, target = lattice.source[arcs], lattice.target[arcs]
@@ -70,8 +70,8 @@ def confusion_bins(lattice: Lattice, scores: Floats, sentence: TimedWords) -> Bi
 
     # A node may have passed from `least` to `most` places. Wherever a path ends, it may skip the rest.
     places = _with_gaps(sentence.word)
-    least = 2 * np.searchsorted(sentence.end, lattice.frames - _REACH)
-    most = 2 * np.searchsorted(sentence.start, lattice.frames + _REACH, "right") + 1
+    least = 2 * np.searchsorted(sentence.end, lattice.frames - reach)
+    most = 2 * np.searchsorted(sentence.start, lattice.frames + reach, "right") + 1
     most[ending > 0] = len(places)
     most = np.maximum.accumulate(most)
     first_cell = np.append(0, np.cumsum(most - least + 1))

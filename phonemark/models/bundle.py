@@ -1,5 +1,6 @@
 """A trained system as one file: its model, lexicon, graph, and what it knows of speakers."""
 
+import logging
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -23,6 +24,7 @@ from phonemark.plsl.model import SegmentModel
 from phonemark.search.decoding_graph import DecodingGraph
 from phonemark.search.model import AcousticModel
 
+log = logging.getLogger(__name__)
 _PRIOR_SPEAKERS, _PRIOR_UTTERANCES = 100, 300
 
 
@@ -33,7 +35,8 @@ class Bundle:
     lexicon: Lexicon | None = None  # with the model's phones; aligning needs it
     graph: DecodingGraph | None = None  # transcribing needs it
     prior: SpeakerPrior | None = None
-    aligner: "Bundle | None" = None  # a model of the same phones with shorter frames, and its prior
+    # A model of the same phones with shorter frames, and its prior. It has a graph if it recognises too.
+    aligner: "Bundle | None" = None
 
     @property
     def front_end(self) -> FrontEnd:
@@ -54,6 +57,12 @@ class Bundle:
             raise InputError("the model has no graph, so it only aligns; train with --task words or phones")
         return self.model, self.graph
 
+    @property
+    def partner(self) -> "Bundle | None":
+        """The recogniser whose lattices are combined with this one's."""
+        is_combined = self.graph and self.graph.combination and self.aligner and self.aligner.graph
+        return self.aligner if is_combined else None
+
     def required_lexicon(self) -> Lexicon:
         if self.lexicon is None:
             raise InputError(
@@ -63,7 +72,10 @@ class Bundle:
 
     def with_hints(self, hints: Iterable[str]) -> "Bundle":
         model, graph = self.recogniser()
-        return replace(self, graph=with_hints(graph, model.units, self.required_lexicon(), hints))
+        lexicon, hints, aligner = self.required_lexicon(), list(hints), self.aligner
+        if self.partner:
+            aligner = replace(replace(self.partner, lexicon=lexicon).with_hints(hints), lexicon=None)
+        return replace(self, graph=with_hints(graph, model.units, lexicon, hints), aligner=aligner)
 
     def with_encoder(self, folder: str | Path | None = None) -> "Bundle":
         """Make sure that the model's encoder, if it has one, lies in `folder`, or else where it did."""
@@ -112,6 +124,8 @@ def open_bundle(path: Path, lang: Path | None = None, graph: Path | None = None)
         bundle.lexicon = read_guessing_lang(lang).with_phones(bundle.model.units.phones)
     if graph:
         bundle.graph = read_graph(graph, bundle.model)
+        if bundle.graph.combination and not bundle.partner:
+            _add_partners_graph(bundle.aligner, system / "aligner/graph")
     return bundle
 
 
@@ -127,6 +141,13 @@ def _aligner(system: Path, data: Path, model: AcousticModel) -> Bundle | None:
     aligner = Bundle(found)
     aligner.prior = _prior(aligner, [system / "feats", data / "train_all", data / "train"])
     return aligner
+
+
+def _add_partners_graph(aligner: Bundle | None, path: Path) -> None:
+    if aligner and isinstance(aligner.model, AcousticModel) and path.is_file():
+        aligner.graph = read_graph(path, aligner.model)
+    else:
+        log.warning("%s: is missing, or its model is, so the network recognises alone", path)
 
 
 def _prior(bundle: Bundle, folders: list[Path]) -> SpeakerPrior | None:

@@ -3,16 +3,19 @@
 import logging
 import os
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from phonemark.arrays import Floats
 from phonemark.decoding.caching import apply_cache
+from phonemark.decoding.choosing import timed_words
+from phonemark.decoding.combining import Pair, Partners
 from phonemark.decoding.passes import adapted, decode_utterances
 from phonemark.decoding.recognition import recognised_intervals
 from phonemark.errors import InputError
+from phonemark.io.audio import Audio
 from phonemark.io.ctm import Interval
 from phonemark.models.bundle import Bundle
 from phonemark.plsl.model import SegmentModel
@@ -22,6 +25,7 @@ from phonemark.plsl.samples import LONGEST_SAMPLE, Sample
 from phonemark.recordings.recording import Recording
 from phonemark.recordings.segmenting import Stretch, find_utterances, speaker_name
 from phonemark.recordings.transcript import TimedText, Word
+from phonemark.search.alignment import Hypothesis
 from phonemark.search.decoding_graph import DecodingGraph
 from phonemark.search.model import AcousticModel
 from phonemark.training.blocks import Block, speaker_parts
@@ -33,12 +37,13 @@ _MOST_JOBS = 4  # by default, as each takes memory
 _WIDE_BEAM = 300.0
 _WIDE_MAX_ACTIVE = 3000
 _WORTH_A_REPORT = 60.0  # seconds
+_WordReader = Callable[..., list[Interval]]  # from an utterance's best path by each recogniser
 
 
 class _Utterance(NamedTuple):
     recording: int
     stretch: Stretch
-    feats: Floats  # frames × columns, before normalising
+    feats: list[Floats]  # for each recogniser, frames × columns before normalising
 
 
 def transcribe(
@@ -51,7 +56,11 @@ def transcribe(
     jobs = jobs or min(os.cpu_count() or 1, _MOST_JOBS)
     if isinstance(bundle.model, SegmentModel):
         return _isolated_words(bundle, bundle.model, recordings)
-    bundle.recogniser()  # fail before the audio is read
+    read_words = _word_reader(bundle)  # fail before the audio is read
+    recognisers = [bundle, bundle.partner] if bundle.partner else [bundle]
+
+    def features(excerpt: Audio) -> list[Floats]:
+        return [each.front_end.compute(excerpt) for each in recognisers]
 
     utterances: list[_Utterance] = []
     results = []
@@ -59,43 +68,59 @@ def transcribe(
         stretches, duration = find_utterances(recording, speakers)
         _report(recording, stretches, duration)
         excerpts = recording.excerpts([each[:2] for each in stretches], bundle.front_end.rate)
-        feats = in_threads(bundle.front_end.compute, excerpts, jobs)
+        feats = in_threads(features, excerpts, jobs)
         utterances += [_Utterance(number, *pair) for pair in zip(stretches, feats, strict=True)]
         results.append(TimedText(duration, [], _path_of(recording)))
 
-    for utterance, intervals in zip(utterances, _recognised(bundle, utterances, jobs), strict=True):
+    recognised = _recognised(recognisers, read_words, utterances, jobs)
+    for utterance, intervals in zip(utterances, recognised, strict=True):
         if intervals:
             results[utterance.recording].utterances.append(_placed(intervals, utterance.stretch))
     return list(map(_with_speakers_in_order, results))
 
 
-def _recognised(bundle: Bundle, utterances: list[_Utterance], jobs: int) -> list[list[Interval]]:
+def _word_reader(bundle: Bundle) -> _WordReader:
+    _, graph = bundle.recogniser()
+    if not (bundle.partner and (options := graph.combination)):
+        return lambda path: recognised_intervals(path, graph) if path else []
+    partners = Partners.of(graph, bundle.partner.recogniser()[1], "the graph of the model's aligner")
+
+    def combined_words(*paths: Hypothesis | None) -> list[Interval]:
+        pair = Pair(*(path.lattice if path else None for path in paths))
+        return timed_words(partners.combined(pair, options), graph, minimum_risk=True) if any(pair) else []
+
+    return combined_words
+
+
+def _recognised(
+    recognisers: list[Bundle], read_words: _WordReader, utterances: list[_Utterance], jobs: int
+) -> list[list[Interval]]:
     """A few minutes of one speaker are normalised and adapted together."""
-    model, graph = bundle.recogniser()
     by_key = {f"{number:08}": utterance for number, utterance in enumerate(utterances)}
     lengths: dict[str, dict[str, int]] = defaultdict(dict)
     for key, utterance in by_key.items():
-        lengths[utterance.stretch.speaker][key] = len(utterance.feats)
+        lengths[utterance.stretch.speaker][key] = len(utterance.feats[0])
 
     def frames_in(keys: list[str]) -> int:
-        return sum(len(by_key[key].feats) for key in keys)
+        return sum(len(by_key[key].feats[0]) for key in keys)
 
     # The longest go first, so that the jobs end together.
     parts = sorted((keys for own in lengths.values() for keys in speaker_parts(own)), key=frames_in)[::-1]
 
     def recognise(keys: list[str]) -> dict[str, list[Interval]]:
-        block = Block.of(keys, bundle.normalize([by_key[key].feats for key in keys]), "speaker")
         threads = max(1, round(jobs * frames_in(keys) / frames_in(list(by_key))))
-        return dict(zip(keys, _timed_words(block, model, graph, threads), strict=True))
+        paths = []
+        for number, bundle in enumerate(recognisers):
+            block = Block.of(keys, bundle.normalize([by_key[key].feats[number] for key in keys]), "speaker")
+            paths.append(_paths(block, *bundle.recogniser(), threads))
+        return dict(zip(keys, map(read_words, *paths), strict=True))
 
     done = with_progress(in_threads(recognise, parts, jobs), list(map(frames_in, parts)), "decoding")
     words = {key: intervals for part in done for key, intervals in part.items()}
     return [words[key] for key in by_key]
 
 
-def _timed_words(
-    block: Block, model: AcousticModel, graph: DecodingGraph, threads: int
-) -> list[list[Interval]]:
+def _paths(block: Block, model: AcousticModel, graph: DecodingGraph, threads: int) -> list[Hypothesis | None]:
     """A strange sound can strand every path inside a word. That utterance is searched again, more widely."""
     utterances = adapted(block, model, graph, threads)
     paths = list(decode_utterances(utterances, graph, graph.options, True, threads))
@@ -105,7 +130,7 @@ def _timed_words(
     for index, path in zip(stranded, again, strict=True):
         paths[index] = path
     apply_cache(block, paths, graph)
-    return [recognised_intervals(path, graph) if path else [] for path in paths]
+    return paths
 
 
 def _placed(intervals: list[Interval], stretch: Stretch) -> list[Word]:

@@ -21,7 +21,7 @@ from phonemark.search.expansion import build_graphs
 from phonemark.search.graph import Graph
 from phonemark.search.look_ahead import LookAhead, WordRanges
 from phonemark.search.model import AcousticModel
-from phonemark.search.options import SearchOptions
+from phonemark.search.options import CombinationOptions, SearchOptions
 from phonemark.search.outlook import FoldedGraph
 from phonemark.search.phone_graph import PhoneGraph, TreeWord, phone_loop, prefix_tree
 
@@ -42,6 +42,7 @@ class DecodingGraph:
     calibration: Calibration | None = None  # from lattice posteriors to confidences; tuning fits it
     # Whether the passes that adapt are cheap ones, and tuning also chooses the cost of silence and the beam.
     for_running_speech: bool | None = None
+    combination: CombinationOptions | None = None  # if its lattices are to be joined with a partner's
 
     def __post_init__(self) -> None:
         if self.for_running_speech is None:  # in a file without the field, only such graphs look ahead
@@ -76,6 +77,12 @@ class DecodingGraph:
         """The same graph with other weights or beams. What has been derived from it is shared."""
         other = copy.copy(self)
         other.options = replace(self.options, **changes)
+        return other
+
+    def for_combination(self, combination: CombinationOptions) -> "DecodingGraph":
+        """Combined lattices are thinned already where they should be, and no one path of them means much."""
+        other = self.with_options(minimum_risk=True, sum_all_paths=True)
+        other.combination = combination
         return other
 
     def decoder(self, options: SearchOptions | None = None, keeps_lattice: bool = False) -> Decoder:

@@ -42,3 +42,19 @@ class SearchOptions:
     def answers_from_lattice(self) -> bool:
         """Whether the words may differ from those of the search's best path."""
         return self.minimum_risk or self.cache_weight > 0
+
+
+@stored("combination-options")
+@dataclass(frozen=True)
+class CombinationOptions:
+    """How a second recogniser's lattices join a graph's own; see `decoding.combining`."""
+
+    share: float = option(0.4, "of the probability that the partner's paths get, between 0 and 1")
+    scale: float = option(0.6, "of the partner's scores; under 1 it is less sure of itself")
+    word_bonus: float = option(0.0, "is taken off both insertion penalties, as minimum risk drops words")
+
+    def __post_init__(self) -> None:
+        if not (0 < self.share < 1 and 0 < self.scale < 100 and abs(self.word_bonus) < 100):
+            raise InputError(
+                "--share lies between 0 and 1, --scale between 0 and 100, and --word-bonus within ±100"
+            )

@@ -149,12 +149,11 @@ def test_minimum_risk_drops_and_adds_words():
     ]
 
 
-def test_aligning_only_nearby_words_changes_nothing(monkeypatch):
+def test_aligning_only_nearby_words_changes_nothing():
     lattice = random_lattice(4, words=30, most_nodes=900)
     assert lattice.frames[-1] > 5 * risk._REACH
     near = minimum_risk_words(lattice, scores_of(lattice))
-    monkeypatch.setattr(risk, "_REACH", 10**6)
-    assert np.allclose(near, minimum_risk_words(lattice, scores_of(lattice)))
+    assert np.allclose(near, minimum_risk_words(lattice, scores_of(lattice), reach=10**6))
 
 
 @given(SEEDS, st.lists(st.integers(0, 1), min_size=1, max_size=3))

@@ -13,6 +13,7 @@ from phonemark.evaluate.score import read_summary
 from phonemark.io.ctm import read_ctm
 from phonemark.io.modelfile import digest_of, load_model, save_model
 from phonemark.io.tables import read_tokens
+from phonemark.models.bundle import open_bundle
 from phonemark.models.opening import read_model
 from phonemark.tdnn import training
 from phonemark.tdnn.initial import initial_model
@@ -76,6 +77,38 @@ def test_a_pipe_of_tools_and_the_api_recognise_what_the_recipe_does(work, run, s
     keys = [key for key in found if key.startswith("t0")]
     heard = phonemark.load(work).transcribe_speaker([synthetic_corpus / f"test/audio/{k}.wav" for k in keys])
     assert heard == [" ".join(found[key]) for key in keys]
+
+
+def test_the_network_and_the_mixtures_recognise_together_where_that_is_promising(
+    work, run, synthetic_corpus, tmp_path
+):
+    both = work / "exp/both"
+    combine = "steps/combine.sh --lattices true {} data/lang exp/tdnn exp/both data/test"
+    anyway = combine.format("--least-errors 0 --most-ratio 1000")
+    scored = work / "exp/tdnn/decode_dev_words/scoring/best_wer"
+    flawless = scored.read_text()
+    scored.write_text(
+        "%WER 2 [ 2 / 100 ]\n%CER 1 [ 5 / 500 ]\n"
+    )  # no ratio would admit a partner to no errors
+    run(anyway, cwd=work)
+    assert "making" not in run(anyway, cwd=work).stdout
+    assert read_summary(both / "decode_test_words/scoring").counts.rate < 5
+
+    hypotheses = both / "decode_test_words/hyp.txt"
+    again = f"decode-lattices --minimum-risk exp/both/graph ark:{hypotheses.relative_to(work).parent}/lat.gz"
+    assert run(f"{again} ark,t:-", cwd=work).stdout == hypotheses.read_text()
+    run("phonemark", "export", both, tmp_path / "both.phonemark")
+    assert open_bundle(tmp_path / "both.phonemark").partner and not open_bundle(work / "exp/tdnn").partner
+    found = {key: " ".join(words) for key, words in read_tokens(str(hypotheses)) if key.startswith("t0")}
+    model = phonemark.load(tmp_path / "both.phonemark").with_hints(["Sameka"])
+    sounds = [synthetic_corpus / f"test/audio/{key}.wav" for key in found]
+    assert model.transcribe_speaker(sounds) == list(found.values())
+
+    scored.write_text(flawless)
+    run(combine.format(""), cwd=work)
+    assert not both.exists()
+    done = run("steps/combine.sh data/lang exp/tdnn exp/sat", cwd=work, check=False)
+    assert done.returncode and "holds something else" in done.stderr
 
 
 def test_the_network_aligns_too(work, run):
@@ -144,7 +177,8 @@ def test_an_ensemble_on_radio_features_recognises_streams_and_starts_a_new_model
     run(training.format("--init-config init.conf", "tdnn"), cwd=work)
     run("steps/recognize_words.sh exp/tdnn data/lang data/lm data/test", cwd=work)
     trained = read_model(work / "exp/tdnn/final.mdl")
-    assert trained.front_end.norm_utterances and len(trained.density.members) == 2 and error_rate(work) < 5
+    assert trained.front_end.norm_utterances and trained.front_end.compression
+    assert len(trained.density.members) == 2 and error_rate(work) < 5
 
     key, said = next(read_tokens(str(work / "data/test/text")))
     samples, rate = soundfile.read(synthetic_corpus / f"test/audio/{key}.wav")

@@ -1,0 +1,76 @@
+#!/usr/bin/env bash
+# Let a tdnn and the mixtures that it learned from recognise words together, as the system <dir>.
+# That pays where both make many errors, and about equally many. Elsewhere there is no <dir>.
+# Both must have been through recognize_words.sh. Their lattices stay beside them, in lattices_<set>.
+# Usage: steps/combine.sh [options] <lang> <tdnn-dir> <dir> [<test-data>...]
+# Example: steps/combine.sh data/lang exp/tdnn exp/tdnn_sat data/test
+dev=data/dev     # the development data dir that both were tuned on
+most_ratio=1.2   # of the mixtures' character errors there to the network's
+least_errors=500 # of the network's words there; with fewer, a gain could not be told from chance
+lattices=false   # keep the test data's joined lattices
+. "$(dirname "$0")/../utils/step.sh"
+expect_arguments 3-99 "$@"
+lang=$1 network=${2%/} dir=${3%/}
+mixtures=$network/aligner
+shift 3
+[ "$(dirname "$dir")" = "$(dirname "$network")" ] || die "$dir must lie beside $network"
+[[ ! -e $dir || -L $dir/feats ]] || die "$dir holds something else; name a new dir"
+[ -f "$network/decode_dev_words/scoring/best_wer" ] || die "$network has no results on the development data yet"
+
+# errors SYSTEM MEASURE: how many, on the development data.
+errors() { awk -v measure="%$2" '$1 == measure { print $4 }' "$1/decode_dev_words/scoring/best_wer"; }
+
+is_promising() {
+  [ -f "$mixtures/decode_dev_words/scoring/best_wer" ] && [ "$(errors "$network" WER)" -ge "$least_errors" ] &&
+    awk -v ours="$(errors "$network" CER)" -v theirs="$(errors "$mixtures" CER)" -v ratio="$most_ratio" \
+      'BEGIN { exit !(theirs <= ratio * ours) }'
+}
+
+# tune: the graph of <dir>, and its words for the development data.
+tune() (
+  out=$dir/decode_dev_words inputs=()
+  for system in "$network" "$mixtures"; do
+    graph=$system/decode_dev_words/graph
+    steps/decode.sh --lattices true "$(tuning_model "$system")" "$graph" "$dev" "$system/lattices_dev"
+    inputs+=("$graph" "ark:$system/lattices_dev/lat.gz")
+  done
+  begin_step "$out" "${inputs[@]#ark:}" "$network/graph" "$lang" "$dev/text"
+  run_here "$out/log/tune.log" tune-combination --lang="$lang" --final-graph="$network/graph" "${inputs[@]}" \
+    "ark:$dev/text" "$out/graph" "ark,t:$out/hyp.txt"
+  end_step
+)
+
+# recognize DATA OUT
+recognize() (
+  name=lattices_$(basename "$1") out=$2
+  for system in "$network" "$mixtures"; do
+    steps/decode.sh --lattices true "$system/final.mdl" "$system/graph" "$1" "$system/$name"
+  done
+  begin_step "$out" "$dir/graph" {"$network","$mixtures"}/"$name/lat.gz"
+  rm -rf "$out/scoring"
+  run_here "$out/log/combine.log" combine-lattices "$dir/graph" "ark:$network/$name/lat.gz" \
+    "$mixtures/graph" "ark:$mixtures/$name/lat.gz" "ark:$out/lat.gz"
+  run_here "$out/log/decode.log" decode-lattices --minimum-risk --ctm="$out/hyp.ctm" "$dir/graph" \
+    "ark:$out/lat.gz" "ark,t:$out/hyp.txt"
+  if $lattices; then cp "$network/$name/words.txt" "$out"; else rm -f "$out/"{lat.gz,words.txt}; fi
+  end_step
+)
+
+if ! is_promising; then
+  rm -rf "$dir"
+  exit 0
+fi
+
+# Any tool that takes one model and one graph finds the network here.
+mkdir -p "$dir"
+for name in feats feats.conf normalize.conf aligner; do ln -sfn "../$(basename "$network")/$name" "$dir/$name"; done
+cmp -s {"$network","$dir"}/final.mdl || cp "$network/final.mdl" "$dir/final.mdl"
+
+tune
+ln -sfn decode_dev_words/graph "$dir/graph"
+steps/score.sh "$dev" "$lang" "$dir/decode_dev_words"
+for data in "$@"; do
+  decoded=$dir/decode_$(basename "$data")_words
+  recognize "$data" "$decoded"
+  steps/score.sh "$data" "$lang" "$decoded"
+done

@@ -1,0 +1,121 @@
+"""Two recognisers' lattices as one, against an enumeration of both lattices' paths."""
+
+from collections import Counter
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from random_lattices import assert_in_order, assert_same_paths, every_path, random_lattice
+
+from phonemark.decoding import combining
+from phonemark.decoding.combination_tuning import tune_combination
+from phonemark.decoding.combining import Pair, Partners, paired
+from phonemark.errors import InputError
+from phonemark.features.frontend import FrontEnd
+from phonemark.lattice.lattice import Lattice
+from phonemark.lattice.lines import lattice_from, lines_of
+from phonemark.lattice.paths import best_words
+from phonemark.lattice.union import likely_scores, union
+from phonemark.lm.grammar import free_grammar
+from phonemark.search.decoding_graph import DecodingGraph
+from phonemark.search.options import CombinationOptions, SearchOptions
+
+SEEDS = st.integers(0, 10**6)
+
+
+def graph_of(stacked=1, words="abc", **options):
+    """Lattices need none of its states."""
+    options = SearchOptions(sum_all_paths=True, **options)
+    return DecodingGraph(None, free_grammar(list(words)), None, options, FrontEnd(stack_frames=stacked))
+
+
+def sentence_probabilities(lattice, graph, scale=1.0, bonus=0.0):
+    options, sums = graph.options, Counter()
+    for path in every_path(replace(lattice, final=lattice.final / scale)):  # an end is not scaled
+        cost = (options.insertion_penalty - bonus) * len(path.words)
+        sums[path.words] += np.exp(scale * (path.acoustic / options.lm_weight + path.language - cost))
+    return sums
+
+
+@given(SEEDS, SEEDS, SEEDS)
+def test_a_union_has_just_the_paths_of_its_lattices(one, two, three):
+    lattices = list(map(random_lattice, (one, two, three)))
+    found = union(lattices)
+    assert_in_order(found)
+    assert_same_paths(every_path(found), [path for each in lattices for path in every_path(each)])
+
+
+@given(SEEDS, SEEDS, st.sampled_from([0.1, 0.5]), st.sampled_from([0.6, 1.0]), st.sampled_from([0.0, 0.7]))
+def test_a_sentence_has_the_weighted_mean_of_its_two_probabilities(one, two, share, scale, bonus):
+    graphs = (
+        graph_of(3, lm_weight=1.5, insertion_penalty=0.4),
+        graph_of(lm_weight=4.0, insertion_penalty=-1.0),
+    )
+    pair = Pair(random_lattice(one), random_lattice(two))
+    expected = Counter()
+    for lattice, graph, weight, own_scale in zip(pair, graphs, (1 - share, share), (1.0, scale), strict=True):
+        sums = sentence_probabilities(lattice, graph, own_scale, bonus)
+        expected.update({words: weight * each / sums.total() for words, each in sums.items()})
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(combining, "_LEAST_POSTERIOR", 0.0)
+        found = Partners(*graphs).combined(pair, CombinationOptions(share, scale, bonus))
+    assert_in_order(found)
+    for lattice in found, lattice_from(lines_of(found), 3):
+        assert sentence_probabilities(lattice, graphs[0]) == pytest.approx(expected, abs=1e-5)
+
+
+@given(SEEDS)
+def test_dropping_unlikely_arcs_leaves_the_best_path(seed):
+    lattice = random_lattice(seed)
+    scores = lattice.arc_scores(1, 0)
+    only_best = replace(lattice, acoustic=likely_scores(lattice, scores, 1.1))
+    paths = [path.words for path in every_path(only_best) if path.score > -np.inf]
+    assert tuple(best_words(lattice, scores)) in paths and len(paths) <= 2  # it may pass one end for another
+
+
+def of_choices(*places, frames=30):
+    """Each place has the probabilities of its words, and lasts so many frames."""
+    source, word = np.nonzero(places)
+    final = np.append(np.full(len(places), -np.inf), 0.0)
+    scores = np.log(np.array(places)[source, word])
+    times = frames * np.arange(len(final), dtype=np.int32)
+    return Lattice(times, final, source, source + 1, word.astype(np.int32), 0 * scores, scores)
+
+
+def test_the_partners_times_are_moved_to_the_main_graphs_frames():
+    found = Partners(graph_of(3), graph_of()).combined(
+        Pair(None, of_choices([1, 0, 0], [0, 1, 0])), CombinationOptions()
+    )
+    assert [path.times for path in every_path(found)] == [((0, 10), (10, 20))]
+
+
+@pytest.mark.parametrize(("said", "share"), [("b", 0.4), ("a", 0.2)])
+def test_tuning_trusts_the_partner_as_far_as_it_is_right(said, share):
+    pair = Pair(of_choices([0.75, 0.25, 0], frames=10), of_choices([0, 1, 0]))
+    partners = Partners(graph_of(3), graph_of())
+    options, _, texts = tune_combination(partners, [("u", pair), ("other", pair)], {"u": [said]})
+    assert options.share == share and texts == {"u": [said]}
+    with pytest.raises(InputError, match="has a transcript"):
+        tune_combination(partners, [("other", pair)], {"u": [said]})
+
+
+def test_tables_are_paired_in_any_order_and_no_utterance_is_lost():
+    def table(keys):
+        return [
+            (key, SimpleNamespace(key=key, final=np.array([-np.inf if key == "x" else 0]))) for key in keys
+        ]
+
+    found = [
+        (key, *(each and each.key for each in pair)) for key, pair in paired(table("abxc"), table("dcax"))
+    ]
+    assert found == [("a", "a", "a"), ("b", "b", None), ("c", "c", "c"), ("d", None, "d")]
+
+
+def test_graphs_of_other_words_and_impossible_shares_are_refused():
+    with pytest.raises(InputError, match="second.graph: has other words"):
+        Partners.of(graph_of(), graph_of(words="abd"), "second.graph")
+    with pytest.raises(InputError, match="--share"):
+        CombinationOptions(share=1.0)
