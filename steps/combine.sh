@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Let a tdnn and the mixtures that it learned from recognise words together, as the system <dir>.
 # That pays where both make many errors, and about equally many. Elsewhere there is no <dir>.
-# Both must have been through recognize_words.sh. Their lattices stay beside them, in lattices_<set>.
+# Both must have been through recognize_words.sh.
 # Usage: steps/combine.sh [options] <lang> <tdnn-dir> <dir> [<test-data>...]
 # Example: steps/combine.sh data/lang exp/tdnn exp/tdnn_sat data/test
 dev=data/dev     # the development data dir that both were tuned on
@@ -26,33 +26,32 @@ is_promising() {
       'BEGIN { exit !(theirs <= ratio * ours) }'
 }
 
-# tune: the graph of <dir>, and its words for the development data.
+# tune OUT: the graph of the combination, and its words for the development data.
 tune() (
-  out=$dir/decode_dev_words inputs=()
-  for system in "$network" "$mixtures"; do
-    graph=$system/decode_dev_words/graph
-    steps/decode.sh --lattices true "$(tuning_model "$system")" "$graph" "$dev" "$system/lattices_dev"
-    inputs+=("$graph" "ark:$system/lattices_dev/lat.gz")
-  done
-  begin_step "$out" "${inputs[@]#ark:}" "$network/graph" "$lang" "$dev/text"
-  run_here "$out/log/tune.log" tune-combination --lang="$lang" --final-graph="$network/graph" "${inputs[@]}" \
+  out=$1 graphs=({"$network","$mixtures"}/decode_dev_words/graph)
+  begin_step "$out" "${graphs[@]}" {"$network","$mixtures"}/final.mdl "$network/graph" "$lang" "$dev"
+  steps/decode.sh --lattices true "$(tuning_model "$network")" "${graphs[0]}" "$dev" "$out/network"
+  steps/decode.sh --lattices true "$(tuning_model "$mixtures")" "${graphs[1]}" "$dev" "$out/mixtures"
+  run_here "$out/log/tune.log" tune-combination --lang="$lang" --final-graph="$network/graph" \
+    "${graphs[0]}" "ark:$out/network/lat.gz" "${graphs[1]}" "ark:$out/mixtures/lat.gz" \
     "ark:$dev/text" "$out/graph" "ark,t:$out/hyp.txt"
+  rm "$out/"{network,mixtures}/lat.gz # lattices of letters take many megabytes a minute
   end_step
 )
 
 # recognize DATA OUT
 recognize() (
-  name=lattices_$(basename "$1") out=$2
-  for system in "$network" "$mixtures"; do
-    steps/decode.sh --lattices true "$system/final.mdl" "$system/graph" "$1" "$system/$name"
-  done
-  begin_step "$out" "$dir/graph" {"$network","$mixtures"}/"$name/lat.gz"
+  data=$1 out=$2
+  begin_step "$out" "$dir/graph" {"$network","$mixtures"}/{final.mdl,graph} "$data"
   rm -rf "$out/scoring"
-  run_here "$out/log/combine.log" combine-lattices "$dir/graph" "ark:$network/$name/lat.gz" \
-    "$mixtures/graph" "ark:$mixtures/$name/lat.gz" "ark:$out/lat.gz"
+  steps/decode.sh --lattices true "$network/"{final.mdl,graph} "$data" "$out/network"
+  steps/decode.sh --lattices true "$mixtures/"{final.mdl,graph} "$data" "$out/mixtures"
+  run_here "$out/log/combine.log" combine-lattices "$dir/graph" "ark:$out/network/lat.gz" \
+    "$mixtures/graph" "ark:$out/mixtures/lat.gz" "ark:$out/lat.gz"
   run_here "$out/log/decode.log" decode-lattices --minimum-risk --ctm="$out/hyp.ctm" "$dir/graph" \
     "ark:$out/lat.gz" "ark,t:$out/hyp.txt"
-  if $lattices; then cp "$network/$name/words.txt" "$out"; else rm -f "$out/"{lat.gz,words.txt}; fi
+  rm "$out/"{network,mixtures}/lat.gz
+  if $lattices; then cp "$out/network/words.txt" "$out"; else rm -f "$out/"{lat.gz,words.txt}; fi
   end_step
 )
 
@@ -66,7 +65,7 @@ mkdir -p "$dir"
 for name in feats feats.conf normalize.conf aligner; do ln -sfn "../$(basename "$network")/$name" "$dir/$name"; done
 cmp -s {"$network","$dir"}/final.mdl || cp "$network/final.mdl" "$dir/final.mdl"
 
-tune
+tune "$dir/decode_dev_words"
 ln -sfn decode_dev_words/graph "$dir/graph"
 steps/score.sh "$dev" "$lang" "$dir/decode_dev_words"
 for data in "$@"; do

@@ -63,7 +63,7 @@ class Partners:
     ) -> Lattice:
         """The arcs' language scores stay what they were, and the acoustic ones make up the difference."""
         scores = graph_scores(lattice, own)
-        if not own.options.sum_all_paths:
+        if not (own.options.sum_all_paths or own.has_long_frames):  # all paths show best where it doubts
             scores = thinned_scores(lattice, scores)
         is_word = lattice.word != PAUSE
         scores = likely_scores(lattice, scale * (scores + bonus * is_word), _LEAST_POSTERIOR)

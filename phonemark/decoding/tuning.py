@@ -31,7 +31,6 @@ _CACHE_WEIGHT = 0.1
 _MOST_DECODINGS = 3
 _REACH = 2  # steps from a lattice's own weights, beyond which it may lack the best path
 _CLEAR_GAIN = 0.01  # the share of the errors that a choice must save, if it slows decoding
-_LONG_FRAME_SECONDS = 0.015  # shorter frames give a sentence so many paths that summing them all is slow
 _ENOUGH_ERRORS = 500  # for minimum risk's small gain to mean something
 
 
@@ -184,8 +183,7 @@ def _with_minimum_risk_if_better(
     needed_gain = 0 if graph.for_running_speech else _CLEAR_GAIN  # there it nearly always pays a little
     least = (1 - needed_gain) * best_path_rate
     best = None
-    has_long_frames = graph.front_end and graph.front_end.frame_shift_seconds > _LONG_FRAME_SECONDS
-    for sum_all_paths in (False, True) if graph.for_running_speech and has_long_frames else (False,):
+    for sum_all_paths in (False, True) if graph.for_running_speech and graph.has_long_frames else (False,):
         tried = graph.with_options(minimum_risk=True, sum_all_paths=sum_all_paths)
         answers = answers_of(tried)
         rate = development.error_rate({key: each.words for key, each in answers.items()})

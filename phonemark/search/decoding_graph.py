@@ -26,6 +26,7 @@ from phonemark.search.outlook import FoldedGraph
 from phonemark.search.phone_graph import PhoneGraph, TreeWord, phone_loop, prefix_tree
 
 _MANY_STATES = 50_000
+_LONG_FRAME_SECONDS = 0.015
 
 
 @stored("decoding-graph")
@@ -55,6 +56,11 @@ class DecodingGraph:
     @property
     def is_large(self) -> bool:
         return len(self.graph.states) > _MANY_STATES
+
+    @property
+    def has_long_frames(self) -> bool:
+        """Shorter ones give a sentence so many paths that summing them all is slow."""
+        return self.front_end is not None and self.front_end.frame_shift_seconds > _LONG_FRAME_SECONDS
 
     @cached_property
     def look_ahead(self) -> LookAhead | None:
