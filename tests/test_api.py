@@ -90,8 +90,10 @@ def test_released_models_still_give_the_same_result(models, kind):
     assert [phone.end for phone in phones] == pytest.approx([end for _, end in expected[kind]], abs=0.002)
 
 
-def test_a_stored_network_still_recognises_a_file_and_a_stream(models):
-    model = phonemark.load(models / "tdnn.phonemark")
+@pytest.mark.parametrize("name", ["tdnn", "tdnn_sat"])
+def test_a_stored_network_still_recognises_a_file_and_a_stream(models, name):
+    assert bool(open_bundle(models / f"{name}.phonemark").partner) == (name == "tdnn_sat")
+    model = phonemark.load(models / f"{name}.phonemark")
     assert model.transcribe(models / "sentence.flac").split() == SAID
     stream = model.stream(rate=RATE)
     stream.feed(soundfile.read(models / "sentence.flac", dtype="float32")[0])

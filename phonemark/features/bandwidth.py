@@ -17,7 +17,6 @@ _BAND_HERTZ = 250
 _NARROW = 5000.0  # Hz
 _SAMPLE = 200  # utterances
 _SHORTEST = 0.1  # seconds
-RADIO_SHARE = 0.2  # of the speech; with so much that is narrow, a corpus is treated as telephone or radio
 
 
 def bandwidth(audio: Audio) -> float:

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import logging
+import math
 import re
 import unicodedata
 import zlib
@@ -12,13 +13,16 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, Any, Self
 
+from phonemark.arrays import Floats
 from phonemark.errors import InputError
 from phonemark.io.limits import MIB, Limit
 from phonemark.io.specifiers import Specifier
 from phonemark.io.streams import is_file, open_input, open_output
 from phonemark.io.text import tokens
 from phonemark.lattice.lattice import Lattice
-from phonemark.lattice.lines import LineError, lattice_from, lines_of
+from phonemark.lattice.lines import LineError, lattice_from, lines_of, most_bytes
+from phonemark.lattice.pruning import pruned
+from phonemark.lattice.thinning import thinned_scores
 
 log = logging.getLogger(__name__)
 ONE_LATTICE = Limit("one lattice", 256 * MIB)
@@ -51,6 +55,21 @@ class LatticeWriter:
 
     def __exit__(self, *failure: Any) -> None:
         self._streams.__exit__(*failure)
+
+
+def small_enough(lattice: Lattice, scores: Floats) -> Lattice:
+    """The lattice, or if its text could not be read again, as much of it as can.
+
+    A long pause can have an arc for every two of its frames. So the other boundaries of the same words go
+    first, and then the least likely paths.
+    """
+    if most_bytes(lattice) <= ONE_LATTICE.size:
+        return lattice
+    scores = thinned_scores(lattice, scores)
+    for beam in math.inf, 4.0, 2.0, 1.0, 0.0:
+        if most_bytes(smaller := pruned(lattice, scores, beam)) <= ONE_LATTICE.size:
+            break
+    return smaller
 
 
 def write_word_table(path: str | Path, words: Sequence[str]) -> None:

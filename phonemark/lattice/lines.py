@@ -32,6 +32,12 @@ class LineError(InputError):
         self.line = line
 
 
+def most_bytes(lattice: Lattice) -> int:
+    """What its lines can take."""
+    lines = len(lattice.word) + np.count_nonzero(lattice.final > -np.inf)
+    return int(_LINE_BYTES * lines + 2 * lattice.durations.sum())
+
+
 def lines_of(lattice: Lattice) -> bytes:
     """Every transition-id is 1: a placeholder from which Kaldi's tools get the times."""
     ends = np.flatnonzero(lattice.final > -np.inf)
@@ -49,7 +55,7 @@ def lines_of(lattice: Lattice) -> bytes:
     if not np.all(np.abs(scores) < _MOST_COST):
         raise InputError("the lattice has a score that is not a number, or is too large to write")
     durations = np.append(lattice.durations, np.zeros(len(ends), np.int64))
-    out = np.empty(_LINE_BYTES * len(states) + 2 * durations.sum(), np.uint8)
+    out = np.empty(most_bytes(lattice), np.uint8)
     costs = np.rint(scores * -(10**_DECIMALS)).astype(np.int64)
     return out[: _write(out, plain(states, np.int64), costs, durations)].tobytes()
 

@@ -1,7 +1,6 @@
 """How long training will take, from the arithmetic that it needs and the speed of this machine."""
 
 import time
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from phonemark.tdnn.options import ShapeOptions, TdnnOptions
 EFFICIENCY = 0.5  # the share of the machine's rate at which training does its products
 _SIDE = 512
 _FILTER_BANKS = FrontEnd(type="fbank", num_mel_bins=40, delta_order=0, stack_frames=3)
-_ENCODED = FrontEnd(type="encoder", encoder="any", frame_shift=20.0, delta_order=0)
+_ENCODED = FrontEnd(frame_shift=20.0, delta_order=0)
 _ENCODED_COLUMNS = 1024
 
 
@@ -47,20 +46,15 @@ def matrix_product_rate() -> float:
     return 2 * _SIDE**3 / min(seconds)
 
 
-def planned_front_end(is_encoded: bool, is_radio: bool) -> FrontEnd:
-    """As much of what the recipes will choose as bears on the cost."""
-    return _ENCODED if is_encoded else replace(_FILTER_BANKS, compression=0.1 * is_radio)
-
-
-def planned_networks(hours: float, effort: str, start: AcousticModel | None, front_end: FrontEnd) -> Planned:
-    """What the recipes will train on so much speech: new networks on `front_end`, or those of `start`."""
+def planned_networks(hours: float, effort: str, start: AcousticModel | None, is_encoded: bool) -> Planned:
+    """What the recipes will train on so much speech: new networks, or those of `start`."""
     if start and start.front_end:
-        front_end, members = start.front_end, members_of(start.density)
-    else:
-        columns = _ENCODED_COLUMNS if front_end.encoder else front_end.stack_frames * front_end.num_mel_bins
-        shape = ShapeOptions(effort).fitted(hours, bool(front_end.encoder))
-        members = shape.members * [random_network(front_end, columns, shape.leaves, shape)]
-    options = TdnnOptions(effort).fitted(hours, features=front_end)
+        options = TdnnOptions(effort).fitted(hours, is_encoded=bool(start.front_end.encoder))
+        return Planned(members_of(start.density), options, start.front_end.frame_shift_seconds)
+    front_end, columns = (_ENCODED, _ENCODED_COLUMNS) if is_encoded else (_FILTER_BANKS, 3 * 40)
+    shape = ShapeOptions(effort).fitted(hours, is_encoded)
+    members = shape.members * [random_network(front_end, columns, shape.leaves, shape)]
+    options = TdnnOptions(effort).fitted(hours, is_encoded=is_encoded)
     return Planned(members, options, front_end.frame_shift_seconds)
 
 

@@ -5,7 +5,6 @@ from operator import mul
 from typing import NamedTuple
 
 from phonemark.errors import InputError
-from phonemark.features.options import FeatureOptions
 from phonemark.option import option
 
 
@@ -26,7 +25,6 @@ _EFFORTS = {
 EFFORTS = tuple(_EFFORTS)
 _ENCODED = _Effort(1, 0.5, 0.35, 0)  # a borrowed encoder has done most of the work already
 _LITTLE_HOURS = 3
-_PLAIN = FeatureOptions()
 _EFFORT_HELP = "what the sizes that are 0 are fitted to, beside the amount of speech"
 
 
@@ -82,9 +80,7 @@ class TdnnOptions:
     perturbation: float = option(1.0, "of the examples, from 0 to 2; under 24 epochs it is scaled down")
     seed: int = option(0, "of all that is random")
 
-    def fitted(
-        self, hours: float, is_trained: bool = False, features: FeatureOptions = _PLAIN
-    ) -> "TdnnOptions":
+    def fitted(self, hours: float, is_trained: bool = False, is_encoded: bool = False) -> "TdnnOptions":
         """More speech gets fewer passes and less restraint. A trained network takes smaller steps.
 
         Perturbation only pays where the same speech is heard often, or comes as an encoder's many columns.
@@ -94,10 +90,7 @@ class TdnnOptions:
             raise InputError(
                 "no option may be negative, --perturbation is at most 2, and --dropout at most 0.5"
             )
-        is_encoded = bool(features.encoder)
         epochs = _effort(self.effort, is_encoded).epochs * min(max(34 * hours**-0.3, 5), 40)
-        if features.compression and hours <= _LITTLE_HOURS:  # noisy speech takes longer to learn
-            epochs *= 2
         epochs = self.epochs or round(epochs, 1)
         scarcity = min(max(1.7 / hours, 0.1), 1)
         return replace(

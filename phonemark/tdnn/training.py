@@ -57,7 +57,7 @@ def train_tdnn(
 ) -> Progress:
     """The result does not depend on the number of threads."""
     members = members_of(model.density)
-    options = options.fitted(material.hours, members[0].steps > 0, material.front_end)
+    options = options.fitted(material.hours, members[0].steps > 0, bool(material.front_end.encoder))
     size = sum(weights.size for weights in members[0].weights)
     log.info("%g epochs for %d × %d weights", options.epochs, len(members), size)
     dim = model.density.dim

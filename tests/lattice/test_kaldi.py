@@ -13,7 +13,8 @@ from phonemark.io.limits import MIB, Limit
 from phonemark.lattice import kaldi
 from phonemark.lattice.kaldi import LatticeWriter, read_lattices, write_word_table
 from phonemark.lattice.lattice import PAUSE, Lattice
-from phonemark.lattice.lines import lattice_from, lines_of
+from phonemark.lattice.lines import lattice_from, lines_of, most_bytes
+from phonemark.lattice.paths import best_words
 
 # The start is not 0, one arc has no weight, an end has frames, and states 8 and 9 are on no path.
 KALDIS = (
@@ -113,3 +114,13 @@ def test_damage_gives_a_sound_lattice_or_a_clear_error(tmp_path_factory, edits):
             assert all(np.isfinite(path.score) for path in every_path(lattice))
     except InputError as error:
         assert "/lat:" in str(error) and "\n" not in str(error)
+
+
+@pytest.mark.parametrize("share", [1.0, 0.6, 0.3])
+def test_a_lattice_that_is_too_large_to_read_is_pruned_and_keeps_its_best_path(monkeypatch, share):
+    lattice = random_lattice(4, most_nodes=300)
+    limit = int(share * most_bytes(lattice))
+    monkeypatch.setattr(kaldi, "ONE_LATTICE", Limit("one lattice", limit))
+    found = kaldi.small_enough(lattice, lattice.arc_scores(1, 0))
+    assert len(lines_of(found)) <= most_bytes(found) <= limit and (found is lattice) == (share == 1)
+    assert best_words(found, found.arc_scores(1, 0)) == best_words(lattice, lattice.arc_scores(1, 0))

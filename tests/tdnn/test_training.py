@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 from phonemark.errors import InputError
 from phonemark.features.frontend import FrontEnd
-from phonemark.features.options import FeatureOptions
 from phonemark.tdnn import schedule
 from phonemark.tdnn.examples import STRETCH_ROWS, Halves, Pool
 from phonemark.tdnn.optimiser import Adam, Shampoo, Whitener, optimiser_for
@@ -95,12 +94,6 @@ def test_effort_and_speech_set_the_budget_and_given_sizes_win(hours):
     assert ShapeOptions(width=40).fitted(hours).width == 40
     with pytest.raises(InputError, match="negative"):
         replace(TdnnOptions(), epochs=-1).fitted(hours)
-
-
-@pytest.mark.parametrize(("hours", "factor"), [(1, 2), (10, 1)])
-def test_a_little_noisy_speech_gets_more_epochs(hours, factor):
-    noisy = TdnnOptions().fitted(hours, features=FeatureOptions(compression=0.1))
-    assert noisy.epochs == factor * TdnnOptions().fitted(hours).epochs
 
 
 def test_only_little_speech_gets_an_ensemble_and_only_where_there_is_time():
