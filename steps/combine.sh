@@ -26,6 +26,9 @@ is_promising() {
       'BEGIN { exit !(theirs <= ratio * ours) }'
 }
 
+# cost SYSTEM: word errors times character errors, so that both count.
+cost() { echo $(($(errors "$1" WER) * $(errors "$1" CER))); }
+
 # tune OUT: the graph of the combination, and its words for the development data.
 tune() (
   out=$1 graphs=({"$network","$mixtures"}/decode_dev_words/graph)
@@ -68,6 +71,11 @@ cmp -s {"$network","$dir"}/final.mdl || cp "$network/final.mdl" "$dir/final.mdl"
 tune "$dir/decode_dev_words"
 ln -sfn decode_dev_words/graph "$dir/graph"
 steps/score.sh "$dev" "$lang" "$dir/decode_dev_words"
+if [ "$(cost "$dir")" -gt "$(cost "$network")" ]; then
+  echo "combine.sh: the network does better alone, so $dir is dropped"
+  rm -rf "$dir"
+  exit 0
+fi
 for data in "$@"; do
   decoded=$dir/decode_$(basename "$data")_words
   recognize "$data" "$decoded"

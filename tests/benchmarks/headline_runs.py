@@ -60,6 +60,7 @@ RUNS = {
     ),
     "quechua": Run("egs/quechua/run.sh --systems sat", character_error("sat/decode_test_words"), 1.0),
     "quechua-tdnn": Run("egs/quechua/run.sh --systems tdnn", character_error("tdnn/decode_test_words"), 1.0),
+    "quechua-tdnn-sat": Run("egs/quechua/run.sh", character_error("tdnn_sat/decode_test_words"), 1.0),
     "an4-sat": Run("egs/an4/run.sh --systems sat", error("sat/decode_test_words"), 0.8),
     "an4-net": Run("egs/an4/run.sh --systems net", error("net/decode_test_words"), 0.8),
     "an4-phones-sat": Run(f"{AN4_PHONES} --systems sat", error("sat/decode_test_phones_bigram"), 1.0),
