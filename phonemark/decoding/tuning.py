@@ -216,6 +216,7 @@ def _search_grid(development: Development) -> tuple[Step, dict[Weights, float]]:
     moves = np.arange(-2, 3)
     axis = 0
     lines_at_rest = 0
+    untried = set(range(axes))
     for line in range(2 * axes + 1):
         steps = [best._replace(**{Step._fields[axis]: best[axis] + move}) for move in moves.tolist()]
         tried = list(map(development.weights_at, steps))
@@ -227,7 +228,8 @@ def _search_grid(development: Development) -> tuple[Step, dict[Weights, float]]:
         if line == 0 or moves[choice]:
             log.info("weight %g, penalty %g, silence %g: %.2f%% errors", *tried[choice], rates[tried[choice]])
         lines_at_rest = lines_at_rest + 1 if moves[choice] == 0 and line > 0 else 0
-        if lines_at_rest == axes - 1:
+        untried.discard(axis)
+        if lines_at_rest >= axes - 1 and not untried:
             break
         if abs(moves[choice]) < 2:  # at the end of a line, go on the same way
             axis = (axis + 1) % axes

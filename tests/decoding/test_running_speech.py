@@ -8,7 +8,7 @@ import pytest
 from phonemark.adaptation.enlarging import enlarged, with_pooled_variances
 from phonemark.decoding.passes import adapted
 from phonemark.decoding.recognition import recognised_words, recognize
-from phonemark.decoding.tuning import Development, tune
+from phonemark.decoding.tuning import Development, Step, _search_grid, tune
 from phonemark.density.mixtures import Mixtures
 from phonemark.errors import InputError
 from phonemark.evaluate.errors import count_errors
@@ -65,6 +65,14 @@ def test_the_cost_of_silence_is_tuned_from_zero_and_never_below(
     costs = {weights.silence_cost for weights in tuned.rates}
     assert min(costs) == 0
     assert (max(costs) > 0) == for_running_speech
+
+
+def test_tuning_tries_every_axis_even_after_a_long_move_along_the_first(graph, monkeypatch):
+    graph = replace(graph, for_running_speech=True).with_options(lm_weight=10.0)
+    wanted = Development(graph, {}, {}).weights_at(Step(-2, 0, 2))
+    monkeypatch.setattr(Development, "best_texts", lambda _, weights: weights)
+    monkeypatch.setattr(Development, "error_rate", lambda _, got: 100 * np.abs(np.subtract(got, wanted)).sum())
+    assert _search_grid(Development(graph, {}, {}))[0] == Step(-2, 0, 2)
 
 
 def test_tuning_counts_characters_alone_where_most_words_need_pieces(graph):
