@@ -18,7 +18,7 @@ def cached_lattices(
     """The lattices under the graph's cache. `speakers` has the keys of each speaker's utterances."""
     cached = dict(lattices)
     for keys in speakers:
-        keys = [key for key in keys if key in lattices and np.any(lattices[key].final > -np.inf)]
+        keys = [key for key in keys if key in lattices and lattices[key].has_path]
         own = [lattices[key] for key in keys]
         scores = [graph_scores(lattice, graph) for lattice in own]
         cached.update(

@@ -92,4 +92,4 @@ def paired(
 
 
 def _with_paths(lattices: Iterable[tuple[str, Lattice]]) -> Iterator[tuple[str, Lattice]]:
-    return ((key, lattice) for key, lattice in lattices if np.any(lattice.final > -np.inf))
+    return ((key, lattice) for key, lattice in lattices if lattice.has_path)

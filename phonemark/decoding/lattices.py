@@ -19,7 +19,7 @@ from phonemark.search.decoding_graph import DecodingGraph
 
 def graph_scores(lattice: Lattice, graph: DecodingGraph) -> Floats:
     """What each arc scores under the graph's weights. A lattice with no path is refused."""
-    if not np.any(lattice.final > -np.inf):
+    if not lattice.has_path:
         raise InputError("its lattice is empty")
     return lattice.arc_scores(graph.options.lm_weight, graph.options.insertion_penalty)
 

@@ -32,6 +32,10 @@ class Lattice:
         return self.acoustic / lm_weight + self.language - insertion_penalty * (self.word != PAUSE)
 
     @property
+    def has_path(self) -> bool:
+        return bool(np.any(self.final > -np.inf))
+
+    @property
     def pause_frames(self) -> Ints:
         """For each arc, its length if it is a pause, else 0."""
         return self.durations * (self.word == PAUSE)

@@ -51,7 +51,7 @@ class Rescorer:
 
     def rescore(self, lattice: Lattice, lm_weight: float, insertion_penalty: float, beam: float) -> Lattice:
         """The paths within `beam` of the new best. With an infinite beam, all paths and exact scores."""
-        if not np.any(lattice.final > -np.inf):
+        if not lattice.has_path:
             raise InputError("its lattice is empty")
         old = _compose(lattice, lattice.word, self._old, np.zeros(len(lattice.word)), np.inf)
         if len(np.unique(old.arc)) < len(lattice.word):
@@ -78,7 +78,7 @@ class Rescorer:
         )
         if self._joins:
             lattice = split_words(lattice, joined.chains[new.arc], old.lattice)
-        if not np.any(lattice.final > -np.inf):
+        if not lattice.has_path:
             raise InputError("the new model allows no path of its lattice")
         return pruned(lattice, lattice.arc_scores(lm_weight, insertion_penalty), beam)
 

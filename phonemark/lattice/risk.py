@@ -3,7 +3,8 @@
 This is Xu, Povey, Mangu and Zhu (2011), "Minimum Bayes risk decoding and system combination based on a
 recursion for edit distance". The whole lattice is aligned with a sentence that has a gap around each word.
 Each place then has a bin of the words that face it. The likeliest of each bin form a sentence of no greater
-risk, and so on until it stays the same.
+risk, and so on until it stays the same. Words that lie more than `reach` frames apart are not aligned, so
+that the cost grows only linearly with length.
 """
 
 from typing import NamedTuple
@@ -16,7 +17,6 @@ from phonemark.lattice.lattice import PAUSE, Lattice
 from phonemark.lattice.paths import best_arcs
 from phonemark.lattice.posteriors import Sums, arc_posteriors
 
-_REACH = 200  # frames: words further apart are not aligned, so the cost grows only linearly with length
 _DELTA = 1e-5  # the paper's δ: a word had better face a gap than face nothing
 _MOST_ROUNDS = 20
 _FACES, _INSERTED, _SKIPPED = range(3)
@@ -40,7 +40,7 @@ class Bins(NamedTuple):
     risk: float  # the expected number of errors, or a little more
 
 
-def best_path_words(lattice: Lattice, scores: Floats, reach: int = _REACH) -> TimedWords:
+def best_path_words(lattice: Lattice, scores: Floats, reach: float = np.inf) -> TimedWords:
     """The best path's words, at its own times, with their posteriors in their bins."""
     sentence = _best_path(lattice, scores)
     place, entries, _ = confusion_bins(lattice, scores, sentence, reach)
@@ -50,7 +50,7 @@ def best_path_words(lattice: Lattice, scores: Floats, reach: int = _REACH) -> Ti
     return sentence._replace(posterior=posterior)
 
 
-def minimum_risk_words(lattice: Lattice, scores: Floats, reach: int = _REACH) -> TimedWords:
+def minimum_risk_words(lattice: Lattice, scores: Floats, reach: float = np.inf) -> TimedWords:
     """Their times are means over the paths, moved so that no two words overlap."""
     sentence = _best_path(lattice, scores)
     for _ in range(_MOST_ROUNDS):
@@ -61,7 +61,7 @@ def minimum_risk_words(lattice: Lattice, scores: Floats, reach: int = _REACH) ->
     return sentence
 
 
-def confusion_bins(lattice: Lattice, scores: Floats, sentence: TimedWords, reach: int = _REACH) -> Bins:
+def confusion_bins(lattice: Lattice, scores: Floats, sentence: TimedWords, reach: float = np.inf) -> Bins:
     forward, _, total = Sums.of(lattice, scores)
     arcs = np.flatnonzero(arc_posteriors(lattice, scores) > 0)
     source, target = lattice.source[arcs], lattice.target[arcs]

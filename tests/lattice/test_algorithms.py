@@ -12,7 +12,7 @@ from random_lattices import assert_in_order, assert_same_paths, every_path, rand
 
 from phonemark.errors import InputError
 from phonemark.evaluate.confidences import calibration_error, normalized_cross_entropy, right_words
-from phonemark.lattice import joining, risk
+from phonemark.lattice import joining
 from phonemark.lattice.calibration import Calibration
 from phonemark.lattice.joining import join_pieces
 from phonemark.lattice.lattice import PAUSE, Lattice
@@ -151,9 +151,9 @@ def test_minimum_risk_drops_and_adds_words():
 
 def test_aligning_only_nearby_words_changes_nothing():
     lattice = random_lattice(4, words=30, most_nodes=900)
-    assert lattice.frames[-1] > 5 * risk._REACH
-    near = minimum_risk_words(lattice, scores_of(lattice))
-    assert np.allclose(near, minimum_risk_words(lattice, scores_of(lattice), reach=10**6))
+    assert lattice.frames[-1] > 1000
+    near = minimum_risk_words(lattice, scores_of(lattice), reach=200)
+    assert np.allclose(near, minimum_risk_words(lattice, scores_of(lattice)))
 
 
 @given(SEEDS, st.lists(st.integers(0, 1), min_size=1, max_size=3))
