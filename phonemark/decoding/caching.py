@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 
-import numpy as np
-
 from phonemark.decoding.lattices import graph_scores
 from phonemark.lattice.cache import with_cache
 from phonemark.lattice.lattice import Lattice

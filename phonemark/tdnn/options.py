@@ -25,6 +25,7 @@ _EFFORTS = {
 EFFORTS = tuple(_EFFORTS)
 _ENCODED = _Effort(1, 0.5, 0.35, 0)  # a borrowed encoder has done most of the work already
 _LITTLE_HOURS = 3
+_MANY_EPOCHS = 24
 _EFFORT_HELP = "what the sizes that are 0 are fitted to, beside the amount of speech"
 
 
@@ -78,27 +79,31 @@ class TdnnOptions:
     boost: float = option(0.5, "the margin, in nats for each wrong frame, by which the right path should win")
     tolerance: float = option(0.1, "seconds by which a phone may move from its alignment")
     perturbation: float = option(1.0, "of the examples, from 0 to 2; under 24 epochs it is scaled down")
+    averaged: float = option(0.0, "about this share of the steps, up to 1, counts in the mean of the weights")
     seed: int = option(0, "of all that is random")
 
     def fitted(self, hours: float, is_trained: bool = False, is_encoded: bool = False) -> "TdnnOptions":
         """More speech gets fewer passes and less restraint. A trained network takes smaller steps.
 
         Perturbation only pays where the same speech is heard often, or comes as an encoder's many columns.
+        A new network learns little speech by heart in its last steps, so its earlier weights count for more.
         """
         numbers = [value for value in vars(self).values() if not isinstance(value, str)]
-        if min(numbers) < 0 or self.perturbation > 2 or self.dropout > 0.5:
+        if min(numbers) < 0 or self.perturbation > 2 or self.dropout > 0.5 or self.averaged > 1:
             raise InputError(
-                "no option may be negative, --perturbation is at most 2, and --dropout at most 0.5"
+                "no option may be negative; --perturbation is at most 2, --dropout 0.5, and --averaged 1"
             )
         epochs = _effort(self.effort, is_encoded).epochs * min(max(34 * hours**-0.3, 5), 40)
         epochs = self.epochs or round(epochs, 1)
         scarcity = min(max(1.7 / hours, 0.1), 1)
+        learns_by_heart = hours <= _LITTLE_HOURS and epochs >= _MANY_EPOCHS and not (is_trained or is_encoded)
         return replace(
             self,
             epochs=epochs,
             weight_decay=scarcity * self.weight_decay,
             dropout=scarcity * self.dropout,
-            perturbation=self.perturbation * (1 if is_encoded else min(max(epochs / 24, 0.4), 1)),
+            perturbation=self.perturbation * (1 if is_encoded else min(max(epochs / _MANY_EPOCHS, 0.4), 1)),
             shards=self.shards or (2 if hours < 1 else 4 if hours < 20 else 8),
             learning_rate=self.learning_rate or (0.002 if is_trained else 0.008),
+            averaged=self.averaged or (0.3 if learns_by_heart else 0.04),
         )

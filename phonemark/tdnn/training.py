@@ -24,8 +24,9 @@ from phonemark.tdnn.schedule import Round, learning_rate, rounds
 from phonemark.tdnn.targets import Material
 
 log = logging.getLogger(__name__)
-_AVERAGED = 0.04  # about this share of the steps counts in the average of the weights
-_AVERAGED_EARLY = 0.16  # for the early network, whose steps are still large and leave more to average out
+_AVERAGED_EARLY = (
+    0.16  # of the steps; those of the early network are still large, and leave much to average out
+)
 _AVERAGE_EVERY = 4
 _REPORT_SECONDS = 60.0
 
@@ -129,7 +130,8 @@ class _Trainer:
 
     def _step(self, number: int, round_: Round) -> Step:
         last = self.last_round.steps[-1]
-        averaged = _AVERAGED if round_.has_held_out == self.last_round.has_held_out else _AVERAGED_EARLY
+        is_early = round_.has_held_out != self.last_round.has_held_out
+        averaged = _AVERAGED_EARLY if is_early else self.options.averaged
         share = 0.0 if (last - number) % _AVERAGE_EVERY else min(1.0, _AVERAGE_EVERY / (averaged * number))
         rate = learning_rate(number, last, self.options.learning_rate)
         return Step(number, rate, self.options.weight_decay, share)

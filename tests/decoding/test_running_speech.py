@@ -71,7 +71,9 @@ def test_tuning_tries_every_axis_even_after_a_long_move_along_the_first(graph, m
     graph = replace(graph, for_running_speech=True).with_options(lm_weight=10.0)
     wanted = Development(graph, {}, {}).weights_at(Step(-2, 0, 2))
     monkeypatch.setattr(Development, "best_texts", lambda _, weights: weights)
-    monkeypatch.setattr(Development, "error_rate", lambda _, got: 100 * np.abs(np.subtract(got, wanted)).sum())
+    monkeypatch.setattr(
+        Development, "error_rate", lambda _, got: 100 * np.abs(np.subtract(got, wanted)).sum()
+    )
     assert _search_grid(Development(graph, {}, {}))[0] == Step(-2, 0, 2)
 
 

@@ -22,6 +22,8 @@ from phonemark.tdnn.targets import Material
 from phonemark.training.alignments import read_alignment_table
 from phonemark.training.corpus import Corpus
 
+FEW_ERRORS = "%WER 2 [ 2 / 100 ]\n%CER 1 [ 5 / 500 ]\n"
+
 
 def error_rate(work, name="test"):
     return read_summary(work / f"exp/tdnn/decode_{name}_words/scoring").counts.rate
@@ -87,9 +89,7 @@ def test_the_network_and_the_mixtures_recognise_together_where_that_is_promising
     anyway = combine.format("--least-errors 0 --most-ratio 1000")
     scored = work / "exp/tdnn/decode_dev_words/scoring/best_wer"
     flawless = scored.read_text()
-    scored.write_text(
-        "%WER 2 [ 2 / 100 ]\n%CER 1 [ 5 / 500 ]\n"
-    )  # no ratio would admit a partner to no errors
+    scored.write_text(FEW_ERRORS)  # no ratio would admit a partner to no errors
     run(anyway, cwd=work)
     assert "making" not in run(anyway, cwd=work).stdout
     assert read_summary(both / "decode_test_words/scoring").counts.rate < 5
@@ -103,6 +103,15 @@ def test_the_network_and_the_mixtures_recognise_together_where_that_is_promising
     model = phonemark.load(tmp_path / "both.phonemark").with_hints(["Sameka"])
     sounds = [synthetic_corpus / f"test/audio/{key}.wav" for key in found]
     assert model.transcribe_speaker(sounds) == list(found.values())
+
+    misspelt = shutil.copytree(work / "data/dev", work / "data/misspelt")
+    (misspelt / "text").write_text((misspelt / "text").read_text().replace("a", "i"))
+    assert (
+        "is dropped"
+        in run(combine.format("--least-errors 0 --most-ratio 1000 --dev data/misspelt"), cwd=work).stdout
+    )
+    assert not both.exists()
+    assert not run(combine.format("--least-errors 0 --most-ratio -1"), cwd=work).stdout and not both.exists()
 
     scored.write_text(flawless)
     run(combine.format(""), cwd=work)
