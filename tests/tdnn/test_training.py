@@ -12,6 +12,7 @@ from phonemark.tdnn import schedule
 from phonemark.tdnn.examples import STRETCH_ROWS, Halves, Pool
 from phonemark.tdnn.optimiser import Adam, Shampoo, Whitener, optimiser_for
 from phonemark.tdnn.options import ShapeOptions, TdnnOptions
+from phonemark.tdnn.training import _Trainer
 
 
 @given(st.integers(0, 10**6), st.sampled_from([1, 3]), st.sampled_from([20, 400]))
@@ -56,6 +57,19 @@ def test_a_speaker_who_says_little_is_heard_more_often():
     plan = schedule.rounds(rows, {}, speakers, 10, TdnnOptions(epochs=30).fitted(1))
     heard = Counter(speakers[key] for each in plan for key in each.keys)
     assert heard["long"] / heard["short"] == pytest.approx(4, rel=0.1)  # the root of 320 / 20
+
+
+@pytest.mark.parametrize(
+    ("hours", "kind", "averaged"),
+    [(1.7, {}, 0.3), (5, {}, 0.04), (1.7, {"is_trained": True}, 0.04), (1.7, {"is_encoded": True}, 0.04)],
+)
+def test_a_new_network_on_little_speech_is_averaged_over_more_of_its_steps(hours, kind, averaged):
+    only = schedule.Round([], range(1, 4001), False)
+    trainer = _Trainer([], None, TdnnOptions().fitted(hours, **kind), only, None)
+    mean_step = 0
+    for number in only.steps:
+        mean_step += trainer._step(number, only).share * (number - mean_step)
+    assert mean_step == pytest.approx(4000 / (1 + averaged), rel=0.002)  # step t counts as t^(1/averaged − 1)
 
 
 def test_a_whitener_whitens():
