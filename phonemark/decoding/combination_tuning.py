@@ -13,7 +13,7 @@ from phonemark.lattice.calibration import Calibration
 from phonemark.search.options import CombinationOptions
 
 log = logging.getLogger(__name__)
-_BONUS_STEPS = 0, 1, 2  # of the insertion penalty, as `tune` takes them
+_BONUS_STEPS = 0, -1, 1, 2  # of the insertion penalty, as `tune` takes them
 _SHARES = 0.2, 0.3, 0.4
 
 

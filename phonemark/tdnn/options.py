@@ -86,7 +86,7 @@ class TdnnOptions:
         """More speech gets fewer passes and less restraint. A trained network takes smaller steps.
 
         Perturbation only pays where the same speech is heard often, or comes as an encoder's many columns.
-        A new network learns little speech by heart in its last steps, so its earlier weights count for more.
+        On a small corpus a new network ends by learning it by heart, so its earlier weights count for more.
         """
         numbers = [value for value in vars(self).values() if not isinstance(value, str)]
         if min(numbers) < 0 or self.perturbation > 2 or self.dropout > 0.5 or self.averaged > 1:

@@ -24,9 +24,7 @@ from phonemark.tdnn.schedule import Round, learning_rate, rounds
 from phonemark.tdnn.targets import Material
 
 log = logging.getLogger(__name__)
-_AVERAGED_EARLY = (
-    0.16  # of the steps; those of the early network are still large, and leave much to average out
-)
+_AVERAGED_EARLY = 0.16  # of the steps, for the early network; its large steps leave much to average out
 _AVERAGE_EVERY = 4
 _REPORT_SECONDS = 60.0
 

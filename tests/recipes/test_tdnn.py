@@ -86,7 +86,8 @@ def test_the_network_and_the_mixtures_recognise_together_where_that_is_promising
 ):
     both = work / "exp/both"
     combine = "steps/combine.sh --lattices true {} data/lang exp/tdnn exp/both data/test"
-    anyway = combine.format("--least-errors 0 --most-ratio 1000")
+    ungated = "--least-errors 0 --most-ratio 1000"
+    anyway = combine.format(ungated)
     scored = work / "exp/tdnn/decode_dev_words/scoring/best_wer"
     flawless = scored.read_text()
     scored.write_text(FEW_ERRORS)  # no ratio would admit a partner to no errors
@@ -106,10 +107,7 @@ def test_the_network_and_the_mixtures_recognise_together_where_that_is_promising
 
     misspelt = shutil.copytree(work / "data/dev", work / "data/misspelt")
     (misspelt / "text").write_text((misspelt / "text").read_text().replace("a", "i"))
-    assert (
-        "is dropped"
-        in run(combine.format("--least-errors 0 --most-ratio 1000 --dev data/misspelt"), cwd=work).stdout
-    )
+    assert "is dropped" in run(combine.format(f"{ungated} --dev data/misspelt"), cwd=work).stdout
     assert not both.exists()
     assert not run(combine.format("--least-errors 0 --most-ratio -1"), cwd=work).stdout and not both.exists()
 
