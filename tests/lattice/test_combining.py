@@ -104,9 +104,7 @@ def test_tuning_trusts_the_partner_as_far_as_it_is_right(said, share):
 
 def test_tables_are_paired_in_any_order_and_no_utterance_is_lost():
     def table(keys):
-        return [
-            (key, SimpleNamespace(key=key, final=np.array([-np.inf if key == "x" else 0]))) for key in keys
-        ]
+        return [(key, SimpleNamespace(key=key, has_path=key != "x")) for key in keys]
 
     found = [
         (key, *(each and each.key for each in pair)) for key, pair in paired(table("abxc"), table("dcax"))
