@@ -29,6 +29,7 @@ _LETTER_PENALTY_STEP = 0.25  # a word pays it many times, so larger steps would 
 _SILENCE_STEP = 0.04
 _CACHE_WEIGHT = 0.1
 _MOST_DECODINGS = 3
+_MOST_LINES = 3  # of the search, for each axis
 _REACH = 2  # steps from a lattice's own weights, beyond which it may lack the best path
 _CLEAR_GAIN = 0.01  # the share of the errors that a choice must save, if it slows decoding
 _ENOUGH_ERRORS = 500  # for minimum risk's small gain to mean something
@@ -215,9 +216,8 @@ def _search_grid(development: Development) -> tuple[Step, dict[Weights, float]]:
     best = Step(0, 0, 0)
     moves = np.arange(-2, 3)
     axis = 0
-    lines_at_rest = 0
-    untried = set(range(axes))
-    for line in range(2 * axes + 1):
+    settled: set[int] = set()  # the axes that have been searched since another one moved
+    for line in range(_MOST_LINES * axes):
         steps = [best._replace(**{Step._fields[axis]: best[axis] + move}) for move in moves.tolist()]
         tried = list(map(development.weights_at, steps))
         for weights in set(tried) - rates.keys():
@@ -227,12 +227,13 @@ def _search_grid(development: Development) -> tuple[Step, dict[Weights, float]]:
         best = steps[choice]
         if line == 0 or moves[choice]:
             log.info("weight %g, penalty %g, silence %g: %.2f%% errors", *tried[choice], rates[tried[choice]])
-        lines_at_rest = lines_at_rest + 1 if moves[choice] == 0 and line > 0 else 0
-        untried.discard(axis)
-        if lines_at_rest >= axes - 1 and not untried:
-            break
+        if moves[choice]:
+            settled.clear()
         if abs(moves[choice]) < 2:  # at the end of a line, go on the same way
+            settled.add(axis)
             axis = (axis + 1) % axes
+        if len(settled) == axes:
+            break
     return best, dict(sorted(rates.items()))
 
 

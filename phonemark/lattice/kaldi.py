@@ -23,6 +23,7 @@ from phonemark.lattice.lattice import Lattice
 from phonemark.lattice.lines import LineError, lattice_from, lines_of, most_bytes
 from phonemark.lattice.pruning import pruned
 from phonemark.lattice.thinning import thinned_scores
+from phonemark.search.options import SearchOptions
 
 log = logging.getLogger(__name__)
 ONE_LATTICE = Limit("one lattice", 256 * MIB)
@@ -32,10 +33,14 @@ _BINARY_MARK = b"\xd6\xfd\xb2\x7e"  # how OpenFst's files begin
 
 
 class LatticeWriter:
-    """A file whose name ends in .gz is packed. It gets its name when the `with` block ends well."""
+    """A file whose name ends in .gz is packed. It gets its name when the `with` block ends well.
 
-    def __init__(self, wspecifier: str) -> None:
+    A lattice that would be too large to read again is pruned, under the `weights` of its graph.
+    """
+
+    def __init__(self, wspecifier: str, weights: SearchOptions | None = None) -> None:
         name = _archive_name(wspecifier)
+        self._weights = weights or SearchOptions()
         with ExitStack() as streams:
             self._archive = streams.enter_context(open_output(name))
             if is_file(name) and name.endswith(".gz"):
@@ -46,6 +51,10 @@ class LatticeWriter:
     def write(self, key: str, lattice: Lattice) -> None:
         if tokens(key) != [key]:
             raise InputError(f"'{key}' cannot be a key, which is one word")
+        if most_bytes(lattice) > ONE_LATTICE.size:
+            log.warning("%s: its lattice is pruned, or it would be too large to read again", key)
+            scores = lattice.arc_scores(self._weights.lm_weight, self._weights.insertion_penalty)
+            lattice = _small_enough(lattice, scores)
         self._archive.write(f"{key} \n".encode() + lines_of(lattice) + b"\n")
         if self._flushes:
             self._archive.flush()
@@ -57,14 +66,12 @@ class LatticeWriter:
         self._streams.__exit__(*failure)
 
 
-def small_enough(lattice: Lattice, scores: Floats) -> Lattice:
-    """The lattice, or if its text could not be read again, as much of it as can.
+def _small_enough(lattice: Lattice, scores: Floats) -> Lattice:
+    """As much of the lattice as can be read again.
 
     A long pause can have an arc for every two of its frames. So the other boundaries of the same words go
     first, and then the least likely paths.
     """
-    if most_bytes(lattice) <= ONE_LATTICE.size:
-        return lattice
     scores = thinned_scores(lattice, scores)
     for beam in math.inf, 4.0, 2.0, 1.0, 0.0:
         if most_bytes(smaller := pruned(lattice, scores, beam)) <= ONE_LATTICE.size:

@@ -15,6 +15,7 @@ from phonemark.lattice.kaldi import LatticeWriter, read_lattices, write_word_tab
 from phonemark.lattice.lattice import PAUSE, Lattice
 from phonemark.lattice.lines import lattice_from, lines_of, most_bytes
 from phonemark.lattice.paths import best_words
+from phonemark.search.options import SearchOptions
 
 # The start is not 0, one arc has no weight, an end has frames, and states 8 and 9 are on no path.
 KALDIS = (
@@ -117,10 +118,15 @@ def test_damage_gives_a_sound_lattice_or_a_clear_error(tmp_path_factory, edits):
 
 
 @pytest.mark.parametrize("share", [1.0, 0.6, 0.3])
-def test_a_lattice_that_is_too_large_to_read_is_pruned_and_keeps_its_best_path(monkeypatch, share):
+def test_a_lattice_that_is_too_large_to_read_is_pruned_and_keeps_its_best_path(
+    monkeypatch, tmp_path, caplog, share
+):
     lattice = random_lattice(4, most_nodes=300)
     limit = int(share * most_bytes(lattice))
     monkeypatch.setattr(kaldi, "ONE_LATTICE", Limit("one lattice", limit))
-    found = kaldi.small_enough(lattice, lattice.arc_scores(1, 0))
-    assert len(lines_of(found)) <= most_bytes(found) <= limit and (found is lattice) == (share == 1)
+    with LatticeWriter(f"ark:{tmp_path}/lat", SearchOptions(lm_weight=1.0)) as writer:
+        writer.write("long", lattice)
+    [(_, found)] = read_lattices(f"ark:{tmp_path}/lat", int(lattice.word.max()) + 1)
+    assert len(lines_of(found)) <= most_bytes(found) <= limit
+    assert ("long: its lattice is pruned" in caplog.text) == (share < 1)
     assert best_words(found, found.arc_scores(1, 0)) == best_words(lattice, lattice.arc_scores(1, 0))
