@@ -32,20 +32,28 @@ def choose_words(lattice: Lattice, graph: DecodingGraph, minimum_risk: bool = Fa
     """The best path's words, or those of least risk.
 
     Pieces are chosen as they are and then joined, so their risk is nearer to character error than to word
-    error. A word is as doubtful as its most doubtful piece.
+    error. Where they are single letters, it is just that. A word is as doubtful as its most doubtful piece.
     """
     scores = graph_scores(lattice, graph)
     if not graph.options.sum_all_paths:
         scores = thinned_scores(lattice, scores)
     reach = round(_REACH_SECONDS / Clock(graph.front_end).shift)
-    tokens = (minimum_risk_words if minimum_risk else best_path_words)(lattice, scores, reach)
-    labels = tokens.word.tolist()
-    if not graph.has_pieces or not labels:
-        return Chosen(graph.words(labels), tokens)
-    firsts = np.flatnonzero([True, *(pieces.starts_word(graph.grammar.words[label]) for label in labels[1:])])
-    lasts = np.append(firsts[1:], len(labels)) - 1
-    posterior = np.minimum.reduceat(tokens.posterior, firsts)
-    return Chosen(graph.words(labels), tokens.at(firsts)._replace(end=tokens.end[lasts], posterior=posterior))
+    choose = minimum_risk_words if minimum_risk else best_path_words
+    if graph.spelling.is_by_letters:
+        letters = graph.spelling.spelled(lattice, scores)
+        return _joined(*graph.spelling.as_pieces(choose(letters, letters.acoustic, reach)))
+    timed = choose(lattice, scores, reach)
+    tokens = [graph.grammar.words[label] for label in timed.word.tolist()]
+    return _joined(tokens, timed) if graph.has_pieces else Chosen(tokens, timed)
+
+
+def _joined(tokens: list[str], timed: TimedWords) -> Chosen:
+    if not tokens:
+        return Chosen([], timed)
+    firsts = np.flatnonzero([True, *map(pieces.starts_word, tokens[1:])])
+    lasts = np.append(firsts[1:], len(tokens)) - 1
+    posterior = np.minimum.reduceat(timed.posterior, firsts)
+    return Chosen(pieces.joined(tokens), timed.at(firsts)._replace(end=timed.end[lasts], posterior=posterior))
 
 
 def timed_words(lattice: Lattice, graph: DecodingGraph, minimum_risk: bool = False) -> list[Interval]:

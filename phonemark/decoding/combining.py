@@ -3,6 +3,12 @@
 As in Xu, Povey, Mangu and Zhu (2011), a sentence W has the probability
 
     P(W) = (1 − share) P_main(W) + share P_partner(W)
+
+Before that the partner *guides* the main recogniser. Each of that one's arcs gets the acoustic score
+
+    (1 − guidance) × its own + guidance × how far the partner's lattice agrees with it
+
+The sum keeps what either recogniser is sure of. Guidance finds what both think possible.
 """
 
 from collections.abc import Iterable, Iterator
@@ -11,8 +17,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phonemark.arrays import Floats
 from phonemark.decoding.lattices import graph_scores
 from phonemark.errors import InputError
+from phonemark.lattice.agreement import Spans, agreement
 from phonemark.lattice.lattice import PAUSE, Lattice
 from phonemark.lattice.posteriors import arc_posteriors
 from phonemark.lattice.thinning import thinned_scores
@@ -22,6 +30,7 @@ from phonemark.search.decoding_graph import DecodingGraph
 from phonemark.search.options import CombinationOptions
 
 _LEAST_POSTERIOR = 1e-4  # the arcs below it are most of a lattice, and change almost no word
+_AGREEMENT_WEIGHT = 40.0  # a second; it makes agreement about as large as a weighted acoustic score
 
 
 class Pair(NamedTuple):
@@ -50,23 +59,25 @@ class Partners:
     def combined(self, pair: Pair, options: CombinationOptions) -> Lattice:
         """A lattice in the main graph's frames, whose paths have the probability P under its weights."""
         parts = []
-        if pair.main:
-            parts.append(self._part(pair.main, self.graph, 1 - options.share, 1.0, options.word_bonus))
-        if pair.partner:
-            parts.append(
-                self._part(pair.partner, self.partner, options.share, options.scale, options.word_bonus)
-            )
+        main = pair.main
+        if partner := pair.partner:
+            scores = _likely(partner, self.partner, options.scale, options.word_bonus)
+            parts.append(self._part(partner, self.partner, scores, options.share))
+            if main and options.guidance:
+                main = self._guided(main, partner, arc_posteriors(partner, scores), options.guidance)
+        if main:
+            scores = _likely(main, self.graph, 1.0, options.word_bonus)
+            parts.insert(0, self._part(main, self.graph, scores, 1 - options.share))
         return union(parts)
 
-    def _part(
-        self, lattice: Lattice, own: DecodingGraph, share: float, scale: float, bonus: float
-    ) -> Lattice:
+    def _guided(self, main: Lattice, partner: Lattice, posteriors: Floats, guidance: float) -> Lattice:
+        agreed = agreement(_spans(main, self.graph), _spans(partner, self.partner), posteriors)
+        agreed *= _AGREEMENT_WEIGHT * self.graph.options.lm_weight
+        return replace(main, acoustic=(1 - guidance) * main.acoustic + guidance * agreed)
+
+    def _part(self, lattice: Lattice, own: DecodingGraph, scores: Floats, share: float) -> Lattice:
         """The arcs' language scores stay what they were, and the acoustic ones make up the difference."""
-        scores = graph_scores(lattice, own)
-        if not (own.options.sum_all_paths or own.has_long_frames):  # all paths show best where it doubts
-            scores = thinned_scores(lattice, scores)
         is_word = lattice.word != PAUSE
-        scores = likely_scores(lattice, scale * (scores + bonus * is_word), _LEAST_POSTERIOR)
         is_kept = arc_posteriors(lattice, scores) > 0
 
         weights = self.graph.options
@@ -75,6 +86,20 @@ class Partners:
         frames = np.where(lattice.frames, np.maximum(edges, 0), 0).astype(np.int32)
         moved = replace(with_total(lattice, scores, share), frames=frames, acoustic=acoustic)
         return moved.keeping(np.union1d([0], lattice.target[is_kept]), is_kept)
+
+
+def _likely(lattice: Lattice, graph: DecodingGraph, scale: float, bonus: float) -> Floats:
+    """The arcs' scores, with -inf for those that are not to count."""
+    scores = graph_scores(lattice, graph)
+    if not (graph.options.sum_all_paths or graph.has_long_frames):  # all paths show best where it doubts
+        scores = thinned_scores(lattice, scores)
+    return likely_scores(lattice, scale * (scores + bonus * (lattice.word != PAUSE)), _LEAST_POSTERIOR)
+
+
+def _spans(lattice: Lattice, graph: DecodingGraph) -> Spans:
+    """A piece has the same label wherever in a word it stands."""
+    times = Clock(graph.front_end).time(lattice.frames)
+    return Spans(graph.spelling.part[lattice.word], times[lattice.source], times[lattice.target])
 
 
 def paired(

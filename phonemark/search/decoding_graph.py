@@ -14,6 +14,7 @@ from phonemark.features.frontend import FrontEnd
 from phonemark.io.modelfile import digest_of, stored
 from phonemark.lang.symbols import FIRST_SPOKEN_ID, UNKNOWN_ID
 from phonemark.lattice.calibration import Calibration
+from phonemark.lattice.spelling import Spelling
 from phonemark.lm import pieces
 from phonemark.lm.grammar import Grammar
 from phonemark.search.decoder import Decoder
@@ -78,6 +79,10 @@ class DecodingGraph:
         probabilities = np.zeros(len(grammar.words))
         probabilities[grammar.word[arcs]] = np.exp(grammar.log_prob[arcs])
         return probabilities
+
+    @cached_property
+    def spelling(self) -> Spelling:
+        return Spelling.of(self.grammar.words, self.has_pieces)
 
     def with_options(self, **changes: Any) -> "DecodingGraph":
         """The same graph with other weights or beams. What has been derived from it is shared."""

@@ -52,9 +52,12 @@ class CombinationOptions:
     share: float = option(0.4, "of the probability that the partner's paths get, between 0 and 1")
     scale: float = option(0.6, "of the partner's scores; under 1 it is less sure of itself")
     word_bonus: float = option(0.0, "is taken off both insertion penalties, as minimum risk drops words")
+    guidance: float = option(0.0, "the partner's say in the main paths' acoustic scores, from 0 to under 1")
 
     def __post_init__(self) -> None:
         if not (0 < self.share < 1 and 0 < self.scale < 100 and abs(self.word_bonus) < 100):
             raise InputError(
                 "--share lies between 0 and 1, --scale between 0 and 100, and --word-bonus within ±100"
             )
+        if not 0 <= self.guidance < 1:
+            raise InputError(f"--guidance={self.guidance}: give a share from 0 to under 1, such as 0.2")
