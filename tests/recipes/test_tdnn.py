@@ -22,7 +22,7 @@ from phonemark.tdnn.targets import Material
 from phonemark.training.alignments import read_alignment_table
 from phonemark.training.corpus import Corpus
 
-FEW_ERRORS = "%WER 2 [ 2 / 100 ]\n%CER 1 [ 5 / 500 ]\n"
+FEW_ERRORS = "%WER 2 [ 2 / 100 ]\n%CER 1 [ {} / 500 ]\n"
 
 
 def error_rate(work, name="test"):
@@ -86,11 +86,12 @@ def test_the_network_and_the_mixtures_recognise_together_where_that_is_promising
 ):
     both = work / "exp/both"
     combine = "steps/combine.sh --lattices true {} data/lang exp/tdnn exp/both data/test"
-    ungated = "--least-errors 0 --most-ratio 1000"
-    anyway = combine.format(ungated)
-    scored = work / "exp/tdnn/decode_dev_words/scoring/best_wer"
-    flawless = scored.read_text()
-    scored.write_text(FEW_ERRORS)  # no ratio would admit a partner to no errors
+    admitted = "--least-errors 2 --most-ratio 1.6"
+    anyway = combine.format(admitted)
+    scored = [work / f"exp/{system}/decode_dev_words/scoring/best_wer" for system in ("tdnn", "sat")]
+    flawless = [path.read_text() for path in scored]
+    for path, letters in zip(scored, (5, 8), strict=True):  # no ratio would admit a partner to no errors
+        path.write_text(FEW_ERRORS.format(letters))
     run(anyway, cwd=work)
     assert "making" not in run(anyway, cwd=work).stdout
     assert read_summary(both / "decode_test_words/scoring").counts.rate < 5
@@ -107,11 +108,13 @@ def test_the_network_and_the_mixtures_recognise_together_where_that_is_promising
 
     misspelt = shutil.copytree(work / "data/dev", work / "data/misspelt")
     (misspelt / "text").write_text((misspelt / "text").read_text().replace("a", "i"))
-    assert "is dropped" in run(combine.format(f"{ungated} --dev data/misspelt"), cwd=work).stdout
+    assert "is dropped" in run(combine.format(f"{admitted} --dev data/misspelt"), cwd=work).stdout
     assert not both.exists()
-    assert not run(combine.format("--least-errors 0 --most-ratio -1"), cwd=work).stdout and not both.exists()
+    for refused in "--least-errors 3 --most-ratio 1.6", "--least-errors 2 --most-ratio 1.5":
+        assert not run(combine.format(refused), cwd=work).stdout and not both.exists()
 
-    scored.write_text(flawless)
+    for path, text in zip(scored, flawless, strict=True):
+        path.write_text(text)
     run(combine.format(""), cwd=work)
     assert not both.exists()
     done = run("steps/combine.sh data/lang exp/tdnn exp/sat", cwd=work, check=False)
