@@ -32,7 +32,8 @@ def choose_words(lattice: Lattice, graph: DecodingGraph, minimum_risk: bool = Fa
     """The best path's words, or those of least risk.
 
     Pieces are chosen as they are and then joined, so their risk is nearer to character error than to word
-    error. Where they are single letters, it is just that. A word is as doubtful as its most doubtful piece.
+    error. Pieces of one letter lose their marks first, and the spaces between words are chosen too.
+    A word is as doubtful as its most doubtful piece.
     """
     scores = graph_scores(lattice, graph)
     if not graph.options.sum_all_paths:

@@ -30,7 +30,7 @@ from phonemark.search.decoding_graph import DecodingGraph
 from phonemark.search.options import CombinationOptions
 
 _LEAST_POSTERIOR = 1e-4  # the arcs below it are most of a lattice, and change almost no word
-_AGREEMENT_WEIGHT = 40.0  # a second; it makes agreement about as large as a weighted acoustic score
+_AGREEMENT_WEIGHT = 40.0  # for a second of time; it gives agreement about the size of an acoustic score
 
 
 class Pair(NamedTuple):
