@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
 # Let a tdnn and the mixtures that it learned from recognise words together, as the system <dir>.
-# That pays where both make many errors, and about equally many. Elsewhere there is no <dir>.
-# Both must have been through recognize_words.sh.
+# That pays where both make many errors, and the mixtures are not far behind. Elsewhere there is no <dir>.
+# Both must have been through recognize_words.sh. If that had --lend true, the test data is not decoded again.
 # Usage: steps/combine.sh [options] <lang> <tdnn-dir> <dir> [<test-data>...]
 # Example: steps/combine.sh data/lang exp/tdnn exp/tdnn_sat data/test
 dev=data/dev     # the development data dir that both were tuned on
-most_ratio=1.2   # of the mixtures' character errors there to the network's
+most_ratio=1.5   # of the mixtures' character errors there to the network's
 least_errors=500 # of the network's words there; with fewer, a gain could not be told from chance
 lattices=false   # keep the test data's joined lattices
 . "$(dirname "$0")/../utils/step.sh"
@@ -16,6 +16,7 @@ shift 3
 [ "$(dirname "$dir")" = "$(dirname "$network")" ] || die "$dir must lie beside $network"
 [[ ! -e $dir || -L $dir/feats ]] || die "$dir holds something else; name a new dir"
 [ -f "$network/decode_dev_words/scoring/best_wer" ] || die "$network has no results on the development data yet"
+trap 'rm -rf {"$network","$mixtures"}/decode_*/lent' EXIT
 
 # errors SYSTEM MEASURE: how many, on the development data.
 errors() { awk -v measure="%$2" '$1 == measure { print $4 }' "$1/decode_dev_words/scoring/best_wer"; }
@@ -42,13 +43,21 @@ tune() (
   end_step
 )
 
+# get_lattices SYSTEM DATA OUT: those that the system has lent, or else new ones.
+get_lattices() {
+  local lent
+  lent=$1/decode_$(basename "$2")_words/lent
+  rm -rf "$3"
+  if [ -d "$lent" ]; then mv "$lent" "$3"; else steps/decode.sh --lattices true "$1/"{final.mdl,graph} "$2" "$3"; fi
+}
+
 # recognize DATA OUT
 recognize() (
   data=$1 out=$2
   begin_step "$out" "$dir/graph" {"$network","$mixtures"}/{final.mdl,graph} "$data"
   rm -rf "$out/scoring"
-  steps/decode.sh --lattices true "$network/"{final.mdl,graph} "$data" "$out/network"
-  steps/decode.sh --lattices true "$mixtures/"{final.mdl,graph} "$data" "$out/mixtures"
+  get_lattices "$network" "$data" "$out/network"
+  get_lattices "$mixtures" "$data" "$out/mixtures"
   run_here "$out/log/combine.log" combine-lattices "$dir/graph" "ark:$out/network/lat.gz" \
     "$mixtures/graph" "ark:$out/mixtures/lat.gz" "ark:$out/lat.gz"
   run_here "$out/log/decode.log" decode-lattices --minimum-risk --ctm="$out/hyp.ctm" "$dir/graph" \
@@ -71,8 +80,8 @@ cmp -s {"$network","$dir"}/final.mdl || cp "$network/final.mdl" "$dir/final.mdl"
 tune "$dir/decode_dev_words"
 ln -sfn decode_dev_words/graph "$dir/graph"
 steps/score.sh "$dev" "$lang" "$dir/decode_dev_words"
-if [ "$(cost "$dir")" -gt "$(cost "$network")" ]; then
-  echo "combine.sh: the network does better alone, so $dir is dropped"
+if ((100 * $(cost "$dir") > 98 * $(cost "$network"))); then # two searches must save about 1% of each
+  echo "combine.sh: the network does about as well alone, or better, so $dir is dropped"
   rm -rf "$dir"
   exit 0
 fi

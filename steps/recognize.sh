@@ -11,6 +11,7 @@ any_pronunciation=false # score phones against the nearest pronunciation, not th
 final_lm=               # an ARPA model that has learned the development text too, for the test data
 pronunciations=         # counts from count_pronunciations.sh, to weigh pronunciations and pauses
 lattices=false          # keep the test data's lattices, and give its words confidences
+lend=false              # leave the test data's lattices for combine.sh, which deletes them
 graph_config=           # options of make-graph
 config=                 # options of decode-onepass
 . "$(dirname "$0")/../utils/step.sh"
@@ -33,6 +34,7 @@ fi
 [ -n "$variant" ] || ln -sfn "$(basename "$final")/graph" "$dir/graph"
 for data in "$@"; do
   decoded=$dir/decode_$(basename "$data")_$task
-  steps/decode.sh --config "$config" --lattices "$lattices" "$dir/final.mdl" "$final/graph" "$data" "$decoded"
+  steps/decode.sh --config "$config" --lattices "$lattices" --lend "$lend" \
+    "$dir/final.mdl" "$final/graph" "$data" "$decoded"
   steps/score.sh --any-pronunciation "$any_pronunciation" "$data" "$lang" "$decoded"
 done

@@ -6,12 +6,13 @@
 train=data/train    # the data dir that the system has aligned
 least_variants=1000 # pronunciations and pauses are weighed only if training met so many different ones
 lattices=false      # keep the test data's lattices, and give its words confidences
+lend=false          # leave the test data's lattices for combine.sh, which deletes them
 . "$(dirname "$0")/../utils/step.sh"
 expect_arguments 3-99 "$@"
 dir=$1 lang=$2 lm=$3
 shift 3
 
-options=(--lattices "$lattices")
+options=(--lattices "$lattices" --lend "$lend")
 if [ -d "$lm" ]; then
   [ ! -f "$lm/final.arpa" ] || options+=(--final-lm "$lm/final.arpa")
   lm=$lm/lm.arpa

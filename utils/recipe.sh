@@ -42,6 +42,16 @@ choose_systems() {
 # builds_both: whether the systems include the two that steps/combine.sh may join as tdnn_sat.
 builds_both() { [[ " ${systems[*]} " == *" sat "*"tdnn "* ]]; }
 
+# recognize_words LM [TEST]: put each of the systems to the test, and then sat and tdnn together.
+recognize_words() {
+  local system lend keeping=(--lattices "${lattices:-false}")
+  for system in "${systems[@]}"; do
+    if builds_both && [[ $system = sat || $system = tdnn ]]; then lend=true; else lend=false; fi
+    steps/recognize_words.sh "${keeping[@]}" --lend $lend "exp/$system" data/lang "$@"
+  done
+  if builds_both; then steps/combine.sh "${keeping[@]}" data/lang exp/tdnn exp/tdnn_sat "${@:2}"; fi
+}
+
 # has_closed_vocabulary TEXT: whether it has under 1,000 different words, and under 3% of its words occur once.
 has_closed_vocabulary() {
   [ -f "$1" ] && LC_ALL=C awk '{ for (n = 2; n <= NF; n++) { uses[$n]++; words++ } }

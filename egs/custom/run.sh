@@ -134,9 +134,9 @@ if stage 3 "Train"; then
 fi
 
 if stage 4 "Recognise or align"; then
+  if [ "$task" = words ]; then recognize_words "${lm:-data/lm}" ${tested:+"$tested"}; fi
   for system in "${systems[@]}"; do
     case $task in
-      words) steps/recognize_words.sh --lattices "$lattices" "exp/$system" data/lang "${lm:-data/lm}" ${tested:+"$tested"} ;;
       phones)
         steps/recognize.sh --units phones --lattices "$lattices" "exp/$system" data/lang \
           "${lm:-$(phone_lm "$system")}" ${tested:+"$tested"}
@@ -150,9 +150,6 @@ if stage 4 "Recognise or align"; then
         ;;
     esac
   done
-  if [ "$task" = words ] && builds_both; then
-    steps/combine.sh --lattices "$lattices" data/lang exp/tdnn exp/tdnn_sat ${tested:+"$tested"}
-  fi
 fi
 
 if stage 5 "Report"; then

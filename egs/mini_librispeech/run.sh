@@ -43,10 +43,7 @@ if stage 3 "Train"; then
 fi
 
 if stage 4 "Recognise"; then
-  for system in "${systems[@]}"; do
-    steps/recognize_words.sh --lattices "$lattices" "exp/$system" data/lang "$model" data/test
-  done
-  if builds_both; then steps/combine.sh --lattices "$lattices" data/lang exp/tdnn exp/tdnn_sat data/test; fi
+  recognize_words "$model" data/test
 fi
 
 if stage 5 "Report"; then

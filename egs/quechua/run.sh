@@ -48,10 +48,7 @@ if stage 3 "Train"; then
 fi
 
 if stage 4 "Recognise"; then
-  for system in "${systems[@]}"; do
-    steps/recognize_words.sh --lattices "$lattices" "exp/$system" data/lang data/lm data/test
-  done
-  if builds_both; then steps/combine.sh --lattices "$lattices" data/lang exp/tdnn exp/tdnn_sat data/test; fi
+  recognize_words data/lm data/test
 fi
 
 if stage 5 "Report"; then

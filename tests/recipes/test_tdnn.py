@@ -92,13 +92,28 @@ def test_the_network_and_the_mixtures_recognise_together_where_that_is_promising
     flawless = [path.read_text() for path in scored]
     for path, letters in zip(scored, (5, 8), strict=True):  # no ratio would admit a partner to no errors
         path.write_text(FEW_ERRORS.format(letters))
-    run(anyway, cwd=work)
+    lent = "exp/*/decode_test_words/lent"
+    assert not list(work.glob(lent))  # the recipe has cleared them away
+    assert "decode_test_words/network" in run(anyway, cwd=work).stdout
     assert "making" not in run(anyway, cwd=work).stdout
     assert read_summary(both / "decode_test_words/scoring").counts.rate < 5
 
     hypotheses = both / "decode_test_words/hyp.txt"
     again = f"decode-lattices --minimum-risk exp/both/graph ark:{hypotheses.relative_to(work).parent}/lat.gz"
     assert run(f"{again} ark,t:-", cwd=work).stdout == hypotheses.read_text()
+
+    decoded_anew = (both / "decode_test_words/hyp.ctm").read_text()
+    shutil.rmtree(both / "decode_test_words")
+    for system, keeps in ("tdnn", "true"), ("sat", "false"):
+        decode = f"steps/decode.sh --lend true --lattices {keeps} exp/{system}/final.mdl exp/{system}/graph"
+        shutil.rmtree(work / f"exp/{system}/decode_test_words")
+        run(f"{decode} data/test exp/{system}/decode_test_words", cwd=work)
+        run(f"steps/score.sh data/test data/lang exp/{system}/decode_test_words", cwd=work)
+    assert "decode.sh" not in run(anyway, cwd=work).stdout and not list(work.glob(lent))
+    assert (both / "decode_test_words/hyp.ctm").read_text() == decoded_anew
+    assert (work / "exp/tdnn/decode_test_words/lat.gz").exists()
+    assert not (work / "exp/sat/decode_test_words/lat.gz").exists()
+
     run("phonemark", "export", both, tmp_path / "both.phonemark")
     assert open_bundle(tmp_path / "both.phonemark").partner and not open_bundle(work / "exp/tdnn").partner
     found = {key: " ".join(words) for key, words in read_tokens(str(hypotheses)) if key.startswith("t0")}
