@@ -58,6 +58,7 @@ RUNS = {
     "mini-librispeech-tdnn": Run(
         "egs/mini_librispeech/run.sh --systems tdnn", error("tdnn/decode_test_words"), 0.5
     ),
+    "mini-librispeech-tdnn-sat": Run("egs/mini_librispeech/run.sh", error("tdnn_sat/decode_test_words"), 0.5),
     "quechua": Run("egs/quechua/run.sh --systems sat", character_error("sat/decode_test_words"), 1.0),
     "quechua-tdnn": Run("egs/quechua/run.sh --systems tdnn", character_error("tdnn/decode_test_words"), 1.0),
     "quechua-tdnn-sat": Run("egs/quechua/run.sh", character_error("tdnn_sat/decode_test_words"), 1.0),

@@ -3,7 +3,7 @@
 
 In the README a figure is followed by the name of its run in a comment, as in `5.7% <!-- an4-sat -->`, and
 its cost by `<!-- an4-sat cost -->`. tests/benchmarks/headline_runs.py says what each name runs.
-Corpora are found as the recipes find them. Everything takes about two hours of CPU time.
+Corpora are found as the recipes find them. Everything takes several hours of CPU time.
 
 Example:
   . ./path.sh && tests/benchmarks/headlines.py --only=an4-sat,voxangeles /tmp/headlines
