@@ -23,7 +23,6 @@ from phonemark.lattice.lattice import Lattice
 from phonemark.lattice.lines import LineError, lattice_from, lines_of, most_bytes
 from phonemark.lattice.pruning import pruned
 from phonemark.lattice.thinning import thinned_scores
-from phonemark.search.options import SearchOptions
 
 log = logging.getLogger(__name__)
 ONE_LATTICE = Limit("one lattice", 256 * MIB)
@@ -35,12 +34,12 @@ _BINARY_MARK = b"\xd6\xfd\xb2\x7e"  # how OpenFst's files begin
 class LatticeWriter:
     """A file whose name ends in .gz is packed. It gets its name when the `with` block ends well.
 
-    A lattice that would be too large to read again is pruned, under the `weights` of its graph.
+    A lattice that would be too large to read again is pruned, under the two weights of its graph.
     """
 
-    def __init__(self, wspecifier: str, weights: SearchOptions | None = None) -> None:
+    def __init__(self, wspecifier: str, lm_weight: float = 10.0, insertion_penalty: float = 0.0) -> None:
         name = _archive_name(wspecifier)
-        self._weights = weights or SearchOptions()
+        self._lm_weight, self._insertion_penalty = lm_weight, insertion_penalty
         with ExitStack() as streams:
             self._archive = streams.enter_context(open_output(name))
             if is_file(name) and name.endswith(".gz"):
@@ -53,7 +52,7 @@ class LatticeWriter:
             raise InputError(f"'{key}' cannot be a key, which is one word")
         if most_bytes(lattice) > ONE_LATTICE.size:
             log.warning("%s: its lattice is pruned, or it would be too large to read again", key)
-            scores = lattice.arc_scores(self._weights.lm_weight, self._weights.insertion_penalty)
+            scores = lattice.arc_scores(self._lm_weight, self._insertion_penalty)
             lattice = _small_enough(lattice, scores)
         self._archive.write(f"{key} \n".encode() + lines_of(lattice) + b"\n")
         if self._flushes:

@@ -15,7 +15,6 @@ from phonemark.lattice.kaldi import LatticeWriter, read_lattices, write_word_tab
 from phonemark.lattice.lattice import PAUSE, Lattice
 from phonemark.lattice.lines import lattice_from, lines_of, most_bytes
 from phonemark.lattice.paths import best_words
-from phonemark.search.options import SearchOptions
 
 # The start is not 0, one arc has no weight, an end has frames, and states 8 and 9 are on no path.
 KALDIS = (
@@ -124,7 +123,7 @@ def test_a_lattice_that_is_too_large_to_read_is_pruned_and_keeps_its_best_path(
     lattice = random_lattice(4, most_nodes=300)
     limit = int(share * most_bytes(lattice))
     monkeypatch.setattr(kaldi, "ONE_LATTICE", Limit("one lattice", limit))
-    with LatticeWriter(f"ark:{tmp_path}/lat", SearchOptions(lm_weight=1.0)) as writer:
+    with LatticeWriter(f"ark:{tmp_path}/lat", lm_weight=1.0) as writer:
         writer.write("long", lattice)
     [(_, found)] = read_lattices(f"ark:{tmp_path}/lat", int(lattice.word.max()) + 1)
     assert len(lines_of(found)) <= most_bytes(found) <= limit
