@@ -118,13 +118,18 @@ def test_a_long_segment_keeps_its_place_and_its_channel(run, work, tmp_path):
     run("import-data-dir . data", cwd=tmp_path)
     run("cut-recordings", "--sample-frequency=8000", "data", work / "data/lang", "cut", cwd=tmp_path)
     cut = read_data_dir(tmp_path / "cut")
-    assert sum(map(len, cut.text.values())) == 6 * len(phrases)
+    kept = [(cut.segments[key].start, cut.text[key]) for key in cut.utterances]
+    # A model that grew from two minutes alone may doubt a word, as the processor's rounding has it.
+    doubted = [(float(row[1]), row[4].split()) for row in read_sheet(tmp_path / "cut/left_out.tsv")[1]]
+    assert sum(len(words) for _, words in kept) > 0.85 * 6 * len(phrases)
     assert set(cut.channels.values()) == {1}
-    before = 0
-    for key in cut.utterances:
-        _, start, end = phrases[before // 6]
-        assert start - 0.3 < cut.segments[key].start - 7 < end
-        before += len(cut.text[key])
+    said = []
+    for time, words in sorted(kept + doubted):
+        if words:
+            _, start, end = phrases[len(said) // 6]
+            assert start - 0.3 < time - 7 < end
+        said += words
+    assert said == [word for words, _, _ in phrases for word in words]
 
 
 def test_the_transcript_of_another_recording_is_refused(run, work, talk, tmp_path):
